@@ -1,0 +1,1 @@
+"""Contracts, priced on curves and models."""

@@ -1,0 +1,1 @@
+"""How defaults go together."""

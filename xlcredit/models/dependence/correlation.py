@@ -1,0 +1,101 @@
+"""Asset correlations and copulas as arguments, and the one factor that may explain them."""
+
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.cells import Cells
+from xlcredit.sheet.errors import InputError, OutOfRangeError
+from xlcredit.sheet.kinds import Kind, Number, Reading
+from xlcredit.sheet.tables import read_table
+from xlcredit.sheet.text import Form
+
+_PAIRWISE = Number(-1, 1, "from -1 to 1", "a correlation such as 0.3 or 30%")
+DEGREES = Number(0.25, 1e12, "from 0.25 to 1e12", "degrees of freedom such as 4", Form.NUMBER)
+_ROUNDING = 1e-9
+
+
+class _CorrelationKind(Kind):
+    """Pairwise correlations, which broadcast, or a matrix. Half of a matrix may be blank."""
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        if 1 in cells.shape:
+            return _PAIRWISE.read(cells, name, default)
+        table = read_table(cells, name).compact()
+        body = table.body.part()
+        size, width = body.shape
+        if size != width:
+            raise InputError(
+                f"{name} has {size} by {width} numbers. Give one number, or a square matrix."
+            )
+        if table.labels != table.headings and sorted(table.labels) == sorted(table.headings):
+            raise InputError(f"{name} lists its rows and columns in different orders. Match them.")
+        mirrored, dashes = body.blank & body.numeric.T, body.forms == Form.DASH
+        body.values = np.where(dashes, 0.0, np.where(mirrored, body.values.T, body.values))
+        body.values[np.abs(body.values - 1) < _ROUNDING] = 1
+        body.forms = np.where(mirrored | dashes, np.int8(Form.NUMBER), body.forms)
+        _PAIRWISE.check(body, name)
+        matrix = body.values
+        wanted = np.where(np.eye(size, dtype=bool), 1.0, matrix.T)
+        if len(wrong := np.argwhere(np.abs(matrix - wanted) > _ROUNDING)):
+            i, j = wrong[0]
+            rule = "have 1 on its diagonal" if i == j else "be symmetric"
+            raise OutOfRangeError(
+                f"{body.place(name, i, j)} is {body.shown(i, j)}, but the matrix must {rule}. "
+                f"Type {wanted[i, j]:g}."
+            )
+        if (lowest := np.linalg.eigvalsh(matrix)[0]) < -_ROUNDING:
+            raise OutOfRangeError(
+                f"{name} is not positive semi-definite (it has an eigenvalue of {lowest:.3g}), so "
+                "no names can have these correlations. Move the extreme ones towards the rest."
+            )
+        return Reading((matrix + matrix.T) / 2, body)
+
+
+Correlation: TypeAlias = Annotated[Array | float, _CorrelationKind()]
+Degrees: TypeAlias = Annotated[float | None, DEGREES]
+
+HELP = {
+    "correlation": "Pairwise asset correlation (not its root), or a matrix with a row per name.",
+    "df": "Degrees of freedom of a Student copula. The copula is Gaussian if this is left out.",
+}
+
+
+def as_matrix(correlation: Array | float, names: int) -> Array:
+    """The correlation matrix of this many names."""
+    if isinstance(correlation, np.ndarray) and correlation.ndim:
+        if len(correlation) != names:
+            raise InputError(
+                f"correlation has {len(correlation)} rows, but hazards has {names} names. "
+                "Give a row and a column for each name."
+            )
+        return correlation
+    if correlation * (names - 1) < -1 - _ROUNDING:
+        raise OutOfRangeError(
+            f"correlation is {correlation:g}, which is not positive semi-definite for {names} "
+            f"names. Type at least {-1 / (names - 1):.6g}."
+        )
+    return np.where(np.eye(names, dtype=bool), 1.0, correlation)
+
+
+def one_factor(matrix: Array) -> Array | None:
+    """Loadings b in [-1, 1] with matrix[i, j] = b[i] b[j] off the diagonal, if there are any."""
+    pairs = matrix - np.eye(len(matrix))
+    i, j = np.unravel_index(np.abs(pairs).argmax(), pairs.shape)
+    if pairs[i, j] == 0:
+        return np.zeros(len(matrix))
+    # Any third name k that is tied to both gives b[i]^2 = rho[i, j] rho[i, k] / rho[j, k].
+    k = np.abs(pairs[i] * pairs[j]).argmax()
+    square = (
+        pairs[i, j] * pairs[i, k] / pairs[j, k] if pairs[i, k] * pairs[j, k] else abs(pairs[i, j])
+    )
+    if square <= 0:
+        return None
+    loadings: Array = pairs[i] / np.sqrt(square)
+    loadings[i] = np.sqrt(square)
+    fitted = np.outer(loadings, loadings)
+    np.fill_diagonal(fitted, 0)
+    if np.abs(loadings).max() > 1 + _ROUNDING or np.abs(fitted - pairs).max() > _ROUNDING:
+        return None
+    return np.clip(loadings, -1, 1)

@@ -1,0 +1,86 @@
+"""The chance that any name has defaulted under a one-factor copula, by quadrature.
+
+Name i has defaulted if b[i] Z + sqrt(1 - b[i]^2) e[i] is below its threshold, with Z and e[i]
+independent standard normals. A Student copula scales all thresholds by one chi variable.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import gammainccinv, log_ndtr, ndtr, ndtri, stdtrit
+
+from xlcredit.numerics.arrays import Array
+from xlcredit.numerics.quadrature import panel_rule
+
+_SURE = 7.5  # standard deviations past which an event is as good as certain
+_FAR = 38.0  # where the normal tail underflows
+_ORDER = 8
+_CHUNK = 400_000
+
+
+def thresholds(cumulative_hazard: Array, df: float | None) -> Array:
+    """The quantile of each default probability, taken from the nearer tail."""
+    pd, survival = -np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard)
+    tail = np.minimum(pd, survival)
+    depth = -(ndtri(tail) if df is None else stdtrit(df, tail))
+    depth = np.where((tail > 0) & ~np.isnan(depth), np.minimum(np.abs(depth), 1e150), 1e150)
+    return np.where(pd < survival, -depth, depth)
+
+
+def _chi_rule(df: float, rarest: float) -> tuple[Array, Array]:
+    """The trapezoidal rule in the log of sqrt(chi-square / df)."""
+    drop = 23 - math.log(rarest)  # follow the density until it is this far below its peak
+    high = math.log(2 * float(gammainccinv(df / 2, 1e-13)) / df) / 2
+    low = -(drop / df + math.sqrt(drop / df))
+    x = np.arange(high, low, -min(0.2, 0.5 / math.sqrt(df)))
+    weights = np.exp(df * (x - np.expm1(2 * x) / 2))
+    return np.exp(x), weights / weights.sum()
+
+
+def _offsets(sharpest: float, names: int) -> Array:
+    """Panel edges, counted from an end of the factor's range, where the steep steps are."""
+    crowding = math.sqrt(1 + math.log(names) / 2)  # the first of many names is a steeper step
+    edges = [0.0]
+    while edges[-1] < 2 * _FAR + 2 * _SURE:
+        # A name's step has its width sqrt(1 - b^2) / |b|, and lies within 15 widths of an end.
+        width = max(sharpest, edges[-1] / (2 * _SURE))
+        edges.append(edges[-1] + min(2.0, 2 * width / crowding))
+    return np.array(edges)
+
+
+def _gaussian(levels: Array, loadings: Array, offsets: Array) -> Array:
+    """P(any default) for each row of thresholds."""
+    own = np.maximum(np.sqrt(1 - loadings**2), 1e-12)
+    reach = np.hypot(np.minimum(levels.max(axis=1), 0), _SURE)
+    # Beyond these values of the factor, some name is sure to have defaulted.
+    sure = (levels - _SURE * own) / loadings
+    low = np.clip(np.where(loadings > 0, sure, -np.inf).max(axis=1), -reach, reach)
+    high = np.clip(np.where(loadings < 0, sure, np.inf).min(axis=1), low, reach)
+    offsets = offsets[: np.searchsorted(offsets, (high - low).max()) + 1]
+    edges = low[:, None] + offsets
+    if (loadings < 0).any():
+        edges = np.sort(np.concatenate([edges, high[:, None] - offsets], axis=1))
+    if len(offsets) < 2:
+        return np.ones(len(levels))
+    z, weights = panel_rule(np.clip(edges, low[:, None], high[:, None]), _ORDER)
+    log_survival = np.zeros_like(z)
+    for level, loading, spread in zip(levels.T, loadings, own, strict=True):
+        log_survival += log_ndtr((loading * z - level[:, None]) / spread)
+    inside = (weights * np.exp(-z * z / 2) * -np.expm1(log_survival)).sum(axis=1)
+    return np.asarray(ndtr(low) + ndtr(-high) + inside / math.sqrt(2 * math.pi))
+
+
+def any_default(cumulative_hazard: Array, loadings: Array, df: float | None) -> Array:
+    """P(any default) at each time, from cumulative hazards laid out as (time, name)."""
+    if df is None and not loadings.any():
+        return np.asarray(-np.expm1(-cumulative_hazard.sum(axis=1)))
+    levels, weights = thresholds(cumulative_hazard, df)[:, None, :], np.ones(1)
+    if df is not None:
+        scales, weights = _chi_rule(df, float(np.clip(cumulative_hazard.max(), 1e-30, 1)))
+        levels = levels * scales[:, None]
+    rows = np.clip(levels, -_FAR, _FAR).reshape(-1, len(loadings))
+    strongest = max(np.abs(loadings).max(), 1e-6)
+    offsets = _offsets(max(math.sqrt(1 - strongest**2) / strongest, 1e-9), len(loadings))
+    parts = np.array_split(rows, 1 + len(rows) * len(offsets) * _ORDER // _CHUNK)
+    chances = np.concatenate([_gaussian(part, loadings, offsets) for part in parts if len(part)])
+    return chances.reshape(len(levels), -1) @ weights

@@ -1,0 +1,1 @@
+"""Firm-value and barrier models."""

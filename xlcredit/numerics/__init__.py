@@ -1,0 +1,1 @@
+"""Solvers and quadrature, with no knowledge of credit or of spreadsheets."""

@@ -1,0 +1,34 @@
+"""Integration rules."""
+
+from functools import cache
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array
+
+
+@cache
+def _unit_rule(order: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def panel_rule(edges: Array, order: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on the panels between `edges`, along the last axis."""
+    nodes, weights = _unit_rule(order)
+    width = np.diff(edges)[..., None]
+    shape = (*edges.shape[:-1], -1)
+    return (edges[..., :-1, None] + width * nodes).reshape(shape), (width * weights).reshape(shape)
+
+
+def exponential_moments(x: Array) -> tuple[Array, Array]:
+    """The integrals of exp(-x u) and of u exp(-x u) over u from 0 to 1."""
+    near_zero = np.abs(x) < 0.02
+    safe = np.where(near_zero, 1.0, x)
+    # Beyond the x^6 term, the series of the second integral is below rounding.
+    series = 1 / 2 - x * (
+        1 / 3 - x * (1 / 8 - x * (1 / 30 - x * (1 / 144 - x * (1 / 840 - x / 5760))))
+    )
+    decay = np.exp(-x)
+    plain = np.where(near_zero, decay + x * series, -np.expm1(-safe) / safe)
+    return plain, np.where(near_zero, series, (plain - decay) / safe)

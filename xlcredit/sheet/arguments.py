@@ -1,0 +1,45 @@
+"""The argument types that models share. Curves, matrices and copulas define their own."""
+
+import sys
+from typing import Annotated, TypeAlias
+
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.kinds import Number, Single, above, below
+from xlcredit.sheet.lists import ListOf
+from xlcredit.sheet.text import Form
+
+MAX_YEARS = 1000
+
+_IN_YEARS = 'a number of years, such as 5, "5Y" or "18M"'
+AMOUNT = Number(above(0), sys.float_info.max, "above 0", "an amount such as 100", Form.NUMBER)
+RATE = Number(above(-1), below(1), "between -1 and 1", "a rate such as 0.05 or 5%")
+VOL = Number(above(0), 5, "above 0 and at most 5", "a volatility such as 0.25 or 25%")
+YEARS = Number(above(0), MAX_YEARS, "above 0 and at most 1,000 years", _IN_YEARS, Form.TENOR)
+TIME = Number(0, MAX_YEARS, "from 0 to 1,000 years", _IN_YEARS, Form.TENOR)
+FRACTION = Number(0, 1, "from 0 to 1", "a fraction such as 0.4 or 40%")
+PROBABILITY = Number(0, 1, "from 0 to 1", "a probability such as 0.02 or 2%")
+COUPON = Number(0, below(1), "at least 0 and below 1", "a fraction such as 0.05 or 5%")
+FREQUENCY = Number(
+    1,
+    366,
+    "a whole number from 1 to 366",
+    "the payments in a year, such as 4",
+    Form.NUMBER,
+    whole=True,
+    words={"annual": 1, "semiannual": 2, "semi-annual": 2, "quarterly": 4, "monthly": 12},
+)
+
+# These broadcast: the function gets a number, or an array with one entry for each result.
+Amount: TypeAlias = Annotated[Array, AMOUNT]
+Vol: TypeAlias = Annotated[Array, VOL]
+Years: TypeAlias = Annotated[Array, YEARS]
+Recovery: TypeAlias = Annotated[Array, FRACTION]
+Yield: TypeAlias = Annotated[Array | float, RATE]
+Coupon: TypeAlias = Annotated[Array | float, COUPON]
+
+# These broadcast too, but the function is called once for each distinct value.
+Maturity: TypeAlias = Annotated[float, YEARS]
+Frequency: TypeAlias = Annotated[float, FREQUENCY]
+
+Horizon: TypeAlias = Annotated[float, Single(TIME)]
+Times: TypeAlias = Annotated[Array, ListOf(YEARS)]

@@ -1,0 +1,126 @@
+"""Running a function over ranges that broadcast, so that a bad row spoils that row only."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array, Index, Mask
+from xlcredit.sheet.errors import ConvergenceError, InputError, XlcreditError
+from xlcredit.sheet.kinds import Reading
+
+MAX_RESULTS = 20_000_000
+_CHUNK = 16_384  # rows to a call, so that a kernel's temporaries stay in the processor's cache
+
+
+@dataclass(slots=True)
+class Outcome:
+    """One row of `values` for each cell of `shape`, and why the failed ones have no answer."""
+
+    values: Array
+    shape: tuple[int, int]
+    failed: Mask
+    explain: Callable[[int], XlcreditError]
+
+
+def result_shape(ranges: dict[str, Reading]) -> tuple[int, int]:
+    """Excel's rule: a row or a column repeats, and other sizes agree but for trailing blanks."""
+    sizes = {name: reading.shape or (1, 1) for name, reading in ranges.items()}
+    shape = [1, 1]
+    for axis, unit in enumerate(("rows", "columns")):
+        used = {name: ranges[name].extent[axis] for name in sizes if sizes[name][axis] > 1}
+        shape[axis] = max([1, *used.values()])
+        for name in used:
+            if sizes[name][axis] < shape[axis]:
+                longest = max(used, key=used.__getitem__)
+                raise InputError(
+                    f"{name} has {sizes[name][axis]} {unit}, but {longest} has {shape[axis]}. "
+                    "Select ranges of the same size, or give a single value."
+                )
+    if math.prod(shape) > MAX_RESULTS:
+        raise InputError(
+            f"{' and '.join(ranges)} make a grid of {shape[0]:,} by {shape[1]:,}, and the limit "
+            f"is {MAX_RESULTS:,} results. To pair the values up, lay all ranges out as columns."
+        )
+    return shape[0], shape[1]
+
+
+def _sources(own: tuple[int, int] | None, shape: tuple[int, int]) -> Index | None:
+    """For each result, the cell of an argument that feeds it; None if they are the same cells."""
+    if own is None or own == shape:
+        return None
+    cells = np.arange(math.prod(own)).reshape(own)[: shape[0], : shape[1]]
+    return np.broadcast_to(cells, shape).ravel()
+
+
+def _batches(live: Mask, keys: list[Index]) -> Iterator[Index | slice]:
+    """The live results in groups that share all `keys`, and no larger than a chunk."""
+    if not keys and live.all():
+        yield from (slice(start, start + _CHUNK) for start in range(0, len(live), _CHUNK))
+        return
+    rows = np.flatnonzero(live)
+    groups = [rows]
+    if keys:
+        rows = rows[np.lexsort([key[rows] for key in keys])]
+        changes = np.any([np.diff(key[rows]) != 0 for key in keys], axis=0)
+        groups = np.split(rows, np.flatnonzero(changes) + 1)
+    for group in groups:
+        yield from (group[start : start + _CHUNK] for start in range(0, len(group), _CHUNK))
+
+
+def _key(values: Any, count: int) -> Index:
+    """Equal for equal entries, as far as that is cheap to tell."""
+    if isinstance(values, np.ndarray):
+        return np.unique(values, return_inverse=True)[1]
+    return np.arange(count)
+
+
+def broadcast(
+    kernel: Callable[..., Any],
+    fixed: dict[str, Any],
+    ranges: dict[str, Reading],
+    one_at_a_time: frozenset[str],
+    outputs: int,
+    failure: str,
+) -> Outcome:
+    """Call `kernel` on the good rows. Arguments in `one_at_a_time` reach it as single values."""
+    shape = result_shape(ranges)
+    size = math.prod(shape)
+    sources = {name: _sources(reading.shape, shape) for name, reading in ranges.items()}
+
+    def spread(name: str, per_cell: Any) -> Any:
+        return per_cell if sources[name] is None else per_cell[sources[name]]
+
+    columns = {name: spread(name, reading.value) for name, reading in ranges.items()}
+    bad = {name: spread(name, r.bad) for name, r in ranges.items() if r.bad is not None}
+    absent = {name: spread(name, r.absent) for name, r in ranges.items() if r.absent is not None}
+    live = ~np.logical_or.reduce([np.zeros(size, dtype=bool), *bad.values()])
+    keys = [_key(columns[name], size) for name in columns if name in one_at_a_time]
+    keys += [mask.astype(np.intp) for mask in absent.values()]
+
+    values = np.full((size, outputs), np.nan)
+    raised: dict[int, XlcreditError] = {}
+    for rows in _batches(live, keys):
+        first = rows.start if isinstance(rows, slice) else rows[0]
+        batch = {name: columns[name][first if name in one_at_a_time else rows] for name in columns}
+        batch |= {name: None for name, mask in absent.items() if mask[first]}
+        try:
+            values[rows] = np.reshape(kernel(**fixed, **batch), (-1, outputs))
+        except XlcreditError as error:
+            raised |= dict.fromkeys(np.arange(size)[rows].tolist(), error)
+
+    def explain(k: int) -> XlcreditError:
+        for name, mask in bad.items():
+            if mask[k] and (why := ranges[name].explain):
+                source = sources[name]
+                return why(k if source is None else int(source[k]))
+        error = raised.get(k) or ConvergenceError(failure)
+        if size == 1:
+            return error
+        row, column = divmod(k, shape[1])
+        place = [f"row {row + 1}"] * (shape[0] > 1) + [f"column {column + 1}"] * (shape[1] > 1)
+        return type(error)(f"In {', '.join(place)}: {error}")
+
+    return Outcome(values, shape, ~np.isfinite(values).all(axis=1), explain)

@@ -1,0 +1,167 @@
+"""Any argument, from any caller, as a rectangle of classified cells."""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlcredit.numerics.arrays import Array, Mask
+from xlcredit.sheet.errors import CellError, InputError
+from xlcredit.sheet.text import Form, read_text
+
+
+@dataclass(slots=True)
+class Cells:
+    """A range. Slices remember where they came from, so that messages give the user's place."""
+
+    raw: NDArray[Any]
+    values: Array  # NaN where the form has no value
+    forms: NDArray[np.int8]
+    ndim: int  # of what the caller passed: 0 for a single value, 1 for a list
+    rows: Any  # the caller's row number, from 0, of each row
+    columns: Any
+    transposed: bool = False
+    pandas: Any = None  # the Series or DataFrame that these cells came from
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.values), self.values.shape[1]
+
+    @property
+    def blank(self) -> Mask:
+        return np.equal(self.forms, int(Form.BLANK))
+
+    @property
+    def numeric(self) -> Mask:
+        return self.forms <= int(Form.TENOR)
+
+    def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Cells":
+        """The rows and columns chosen by slices, masks or positions."""
+        raw, values, forms = (a[rows][:, columns] for a in (self.raw, self.values, self.forms))
+        kept = np.asarray(self.rows)[rows], np.asarray(self.columns)[columns]
+        return Cells(raw, values, forms, self.ndim, *kept, self.transposed, self.pandas)
+
+    def flipped(self) -> "Cells":
+        turned = replace(self, raw=self.raw.T, values=self.values.T, forms=self.forms.T)
+        turned.rows, turned.columns, turned.transposed = (
+            self.columns,
+            self.rows,
+            not self.transposed,
+        )
+        return turned
+
+    def extent(self) -> tuple[int, int]:
+        """The shape without trailing blank rows and columns."""
+        if self.forms[-1, -1] != Form.BLANK:
+            return self.shape
+        rows, columns = np.nonzero(~self.blank)
+        return (int(rows.max()) + 1, int(columns.max()) + 1) if len(rows) else (0, 0)
+
+    def place(self, name: str, i: int, j: int) -> str:
+        """The argument's name, with the place of one cell in the range as it was given."""
+        if self.ndim == 0:
+            return name
+        row, column = self.rows[i] + 1, self.columns[j] + 1
+        height, width = self.rows[-1] + 1, self.columns[-1] + 1
+        if self.transposed:
+            row, column, height, width = column, row, width, height
+        if width == 1:
+            return f"{name} (row {row})"
+        return (
+            f"{name} (column {column})" if height == 1 else f"{name} (row {row}, column {column})"
+        )
+
+    def shown(self, i: int, j: int) -> str:
+        """One cell, as a message quotes it."""
+        cell = self.raw[i, j]
+        if isinstance(cell, CellError):
+            return f"the error {cell.code}"
+        if isinstance(cell, str):
+            return f'"{cell[:40]}"'
+        if isinstance(cell, bool | np.bool_):
+            return str(cell).upper()
+        return f"{self.values[i, j]:.10g}" if self.forms[i, j] == Form.NUMBER else str(cell)[:40]
+
+
+def read_cells(argument: Any, name: str) -> Cells:
+    """Classify a value, a list (a column), nested lists, an array or a pandas object."""
+    pandas = sys.modules.get("pandas")
+    labelled = (
+        argument if pandas and isinstance(argument, pandas.Series | pandas.DataFrame) else None
+    )
+    raw = _as_array(argument if labelled is None else _from_pandas(labelled), name)
+    ndim = raw.ndim
+    if ndim > 2 or raw.size == 0:
+        found = "is empty" if raw.size == 0 else f"has {ndim} dimensions"
+        raise InputError(f"{name} {found}. Give a value, a row, a column or a table.")
+    raw = raw.reshape(-1, 1) if ndim < 2 else raw
+    if raw.dtype.kind in "fiu":
+        values = raw.astype(float, copy=False)
+        forms = np.zeros(raw.shape, dtype=np.int8)
+        if not (finite := np.isfinite(values)).all():
+            values, forms[~finite] = np.where(finite, values, np.nan), Form.BAD
+    else:
+        read = np.array([_read_cell(cell) for cell in raw.flat], dtype=float)
+        forms, values = read[:, 0].astype(np.int8).reshape(raw.shape), read[:, 1].reshape(raw.shape)
+    height, width = raw.shape
+    return Cells(raw, values, forms, ndim, range(height), range(width), pandas=labelled)
+
+
+def _from_pandas(labelled: Any) -> Any:
+    """In pandas a missing value is a blank cell. Anywhere else, NaN is an error."""
+    missing = labelled.isna().to_numpy()
+    return (
+        np.where(missing, None, labelled.to_numpy(object)) if missing.any() else labelled.to_numpy()
+    )
+
+
+def _is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, list | tuple | range) and not isinstance(value, CellError)
+
+
+def _as_array(argument: Any, name: str) -> NDArray[Any]:
+    if isinstance(argument, np.ma.MaskedArray):
+        return _as_array(argument.tolist(), name)  # masked values become blanks
+    if not _is_sequence(argument):
+        if hasattr(argument, "__array__"):
+            return np.asarray(argument)
+        return _pack([argument], ())
+    if isinstance(argument, np.ndarray):
+        return np.asarray(argument)
+    if len(argument) == 0 or not _is_sequence(argument[0]):
+        return _pack(list(argument), (-1,))
+    width = len(argument[0])
+    if any(
+        (type(row) is not list and not _is_sequence(row)) or len(row) != width for row in argument
+    ):
+        raise InputError(f"{name} has rows of different lengths. Give every row {width} values.")
+    return _pack([cell for row in argument for cell in row], (len(argument), width))
+
+
+def _pack(flat: list[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    # Left to itself, numpy would turn TRUE into 1, and numbers among text into text.
+    kind = float if set(map(type, flat)) == {float} else object
+    return np.fromiter(flat, dtype=kind, count=len(flat)).reshape(shape)
+
+
+def _read_cell(cell: Any) -> tuple[Form, float]:
+    if cell is None:
+        return Form.BLANK, math.nan
+    if isinstance(cell, str):
+        return read_text(cell)
+    if isinstance(cell, float | int | Decimal | Real) and not isinstance(
+        cell, bool | np.timedelta64
+    ):
+        try:
+            if math.isfinite(value := float(cell)):
+                return Form.NUMBER, value
+        except (OverflowError, ValueError):
+            pass
+    return Form.BAD, math.nan

@@ -1,0 +1,283 @@
+"""The one definition of a worksheet function, from which every way of calling it is made."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from xlcredit.sheet.broadcast import Outcome, broadcast
+from xlcredit.sheet.cells import read_cells
+from xlcredit.sheet.errors import VALUE, CellError, ConvergenceError, InputError, XlcreditError
+from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
+from xlcredit.sheet.lists import ListOf, Paired, pair_up
+from xlcredit.sheet.manual import Manual, read_manual
+from xlcredit.sheet.registry import DEFINED
+from xlcredit.sheet.results import Answer, Grid, shared_labels
+
+_Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
+_NO_ANSWER = "These inputs are too extreme for a finite answer. Check their units and sizes."
+
+
+class Argument(NamedTuple):
+    name: str
+    kind: Kind | None  # None takes the cells as they come
+    default: Any = REQUIRED
+    repeated: bool = False  # any number of them, at the end
+
+    @property
+    def optional(self) -> bool:
+        return self.default is not REQUIRED
+
+
+class Function:
+    """What hosts, generators and the Python API need to know of a function."""
+
+    def __init__(
+        self, kernel: Callable[..., Any], example: tuple[Any, ...], shared: Mapping[str, str]
+    ) -> None:
+        self.kernel, self.example, self._shared = kernel, example, shared
+        self.name = kernel.__name__.upper()
+        self.arguments = tuple(
+            Argument(
+                each.name,
+                getattr(each.annotation, "__metadata__", [None])[0],
+                REQUIRED if each.default is each.empty else each.default,
+                each.kind is each.VAR_POSITIONAL,
+            )
+            for each in inspect.signature(kernel).parameters.values()
+        )
+
+    @cached_property
+    def manual(self) -> Manual:
+        return read_manual(self.docstring)
+
+    @cached_property
+    def docstring(self) -> str:
+        """The kernel's, where a bare name under Parameters gets the help that models share."""
+        lines = (inspect.getdoc(self.kernel) or "").split("\n")
+        return "\n".join(
+            f"{line}\n    {self._shared[line]}"
+            if line in self._shared and not following.startswith(" ")
+            else line
+            for line, following in zip(lines, [*lines[1:], ""], strict=True)
+        )
+
+    @property
+    def signature(self) -> str:
+        names = [
+            f"{a.name}..." if a.repeated else f"[{a.name}]" if a.optional else a.name
+            for a in self.arguments
+        ]
+        return f"{self.name}({', '.join(names)})"
+
+    def for_python(self) -> Callable[..., Any]:
+        """The public function, which raises where a cell would show an error."""
+        return self.kernel
+
+    def for_sheet(self, given: Sequence[Any]) -> Grid:
+        """The cells that a formula fills. None is an argument left out, or a blank cell."""
+        return [[self.kernel(*given)]]
+
+
+class Model(Function):
+    """A function whose annotations say how each argument is read, checked and broadcast."""
+
+    def __init__(
+        self,
+        kernel: Callable[..., Any],
+        example: tuple[Any, ...],
+        shared: Mapping[str, str],
+        outputs: tuple[str, ...],
+        beside: str,
+        one_at_a_time: tuple[str, ...],
+        failure: str,
+    ) -> None:
+        super().__init__(kernel, example, shared)
+        self._outputs, self._beside, self._failure = outputs, beside, failure
+        self._one_at_a_time = frozenset(one_at_a_time)
+        self._kinds = [a.kind for a in self.arguments if a.kind]
+        # The kernel under one errstate object: its NaNs are caught here, so it need not warn.
+        self._quiet = np.errstate(all="ignore")(kernel)
+        self._plain = [
+            (kind.low, kind.high, kind.wrap, isinstance(kind, Number) and kind.whole)
+            for kind in self._kinds
+        ]
+
+    def _quick(self, given: Sequence[Any]) -> float | None:
+        """The answer if plain, valid numbers give a single finite one. Most cells are like that."""
+        if self._outputs or self._beside or len(given) > len(self._plain):
+            return None
+        clean = []
+        for value, (low, high, wrap, whole) in zip(given, self._plain, strict=False):
+            if type(value) not in (float, int) or not low <= value <= high or (whole and value % 1):
+                return None
+            clean.append(wrap(value))
+        if len(given) < len(self._plain) and not self.arguments[len(given)].optional:
+            return None
+        try:
+            raw = self._quiet(*clean)
+        except (ArithmeticError, XlcreditError):
+            return None
+        result = float(raw if isinstance(raw, float) else raw.item())
+        return result if math.isfinite(result) else None
+
+    def _guarded(self, **clean: Any) -> Any:
+        try:
+            return self._quiet(**clean)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            raise ConvergenceError(self._failure) from None
+
+    def _read(self, given: Sequence[Any]) -> dict[str, Reading]:
+        """Optional arguments that are left out or wholly blank do not appear."""
+        if len(given) > len(self.arguments):
+            raise InputError(f"There are {len(given)} arguments. Type {self.signature}.")
+        readings = {}
+        padded = [*given, *[None] * (len(self.arguments) - len(given))]
+        for (name, _, default, _), kind, value in zip(
+            self.arguments, self._kinds, padded, strict=True
+        ):
+            if default is REQUIRED or value is not None:
+                cells = read_cells(value, name)
+                if default is REQUIRED or cells.extent() != (0, 0):
+                    readings[name] = kind.read(cells, name, default)
+        return readings
+
+    def answer(self, given: Sequence[Any]) -> Answer:
+        readings = self._read(given)
+        fixed = {name: each.value for name, each in readings.items() if each.shape is None}
+        ranges = {name: each for name, each in readings.items() if each.shape}
+        lists = {
+            name: (kind, fixed[name], default)
+            for name, kind, default, _ in self.arguments
+            if isinstance(kind, ListOf) and name in fixed
+        }
+        paired = pair_up(lists) if lists else None
+        if paired:
+            fixed |= paired.values
+        if self._beside:
+            return self._table(fixed, readings, paired, list(lists))
+        if paired:
+            _list_labels(readings, list(lists))
+        outcome = broadcast(
+            self._guarded,
+            fixed,
+            ranges,
+            self._one_at_a_time,
+            len(self._outputs) or 1,
+            self._failure,
+        )
+        if self._outputs and min(outcome.shape) > 1:
+            raise InputError(
+                f"{' and '.join(ranges)} make a grid, but {self.name} gives a row for each input. "
+                "Lay all ranges out as columns."
+            )
+        # A list of one value is still a list in Python, though it broadcasts like a number.
+        shaped = [(name, each.cells) for name, each in readings.items() if each.per_cell]
+        ndim = max((cells.ndim for _, cells in shaped), default=0)
+        labels = [shared_labels(shaped, axis, size) for axis, size in enumerate(outcome.shape)]
+        return Answer(outcome, ndim, self._outputs, *labels)
+
+    def _table(
+        self,
+        fixed: dict[str, Any],
+        readings: dict[str, Reading],
+        paired: Paired | None,
+        lists: list[str],
+    ) -> Answer:
+        """The answer of a function that fills a table shaped by one of its arguments."""
+        table = np.asarray(self._guarded(**fixed))
+        if not np.isfinite(table).all():
+            raise ConvergenceError(self._failure)
+        source, index, columns = readings[self._beside].cells, None, None
+        if paired:
+            table = table[np.argsort(paired.order), None]
+            given = [readings[name] for name in lists]
+            ndim = max(each.cells.ndim for each in given)
+            if all(each.value.transposed for each in given):
+                table = table.T
+            elif (labels := _list_labels(readings, lists)) is not None:
+                index, ndim = labels[paired.rows], 1
+        else:
+            ndim = 2
+            if source.pandas is not None and source.ndim == 2:
+                index = columns = source.pandas.columns[np.asarray(source.columns)]
+        failed = np.zeros(table.size, dtype=bool)
+        outcome = Outcome(table.reshape(-1, 1), table.shape, failed, ConvergenceError)
+        return Answer(outcome, ndim, (), index, columns)
+
+    def for_sheet(self, given: Sequence[Any]) -> Grid:
+        try:
+            quick = self._quick(given)
+            return self.answer(given).for_sheet() if quick is None else [[quick]]
+        except XlcreditError as error:
+            return [[CellError(error.code, str(error))]]
+        except Exception as error:  # a fault of ours must not take the user's spreadsheet down
+            return [[CellError(VALUE, f"xlcredit failed with {error!r}. Please report this.")]]
+
+    def for_python(self) -> Callable[..., Any]:
+        name = self.kernel.__name__
+        signature = inspect.Signature(
+            [
+                inspect.Parameter(a.name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=default)
+                for a in self.arguments
+                for default in [a.default if a.optional else inspect.Parameter.empty]
+            ]
+        )
+        required, most = sum(not a.optional for a in self.arguments), len(self.arguments)
+
+        def public(*given: Any, **named: Any) -> Any:
+            if named or not required <= len(given) <= most:
+                bound = signature.bind(*given, **named).arguments
+                given = tuple(bound.get(a.name) for a in self.arguments)
+                while len(given) > required and given[-1] is None:
+                    given = given[:-1]
+            quick = self._quick(given)
+            return self.answer(given).for_python(name) if quick is None else quick
+
+        public.__name__ = public.__qualname__ = name
+        public.__module__, public.__doc__ = "xlcredit", self.docstring
+        public.__signature__ = signature  # type: ignore[attr-defined]
+        return public
+
+
+def _list_labels(readings: dict[str, Reading], lists: list[str]) -> Any:
+    given = [(name, readings[name].cells) for name in lists]
+    return shared_labels(given, 0, given[0][1].shape[0])
+
+
+def worksheet_function(
+    *,
+    example: tuple[Any, ...],
+    shared: Mapping[str, str] = {},
+    outputs: tuple[str, ...] = (),
+    beside: str = "",
+    one_at_a_time: tuple[str, ...] = (),
+    failure: str = _NO_ANSWER,
+) -> Callable[[_Kernel], _Kernel]:
+    """Define a worksheet function. The kernel is returned as it is, for other models to call.
+
+    Parameters
+    ----------
+    example
+        Arguments for the manual, which the tests also run in every host.
+    shared
+        Help for arguments that the docstring lists by name alone.
+    outputs
+        Names of the columns, if each input gives several numbers.
+    beside
+        The list or matrix whose shape the result takes, if the function does not broadcast.
+    one_at_a_time
+        Arguments that the kernel takes as single values. A range of them is looped over.
+    failure
+        The message for a row where the kernel gives NaN or infinity.
+    """
+
+    def define(kernel: _Kernel) -> _Kernel:
+        model = Model(kernel, example, shared, outputs, beside, one_at_a_time, failure)
+        DEFINED[model.name] = model
+        return kernel
+
+    return define

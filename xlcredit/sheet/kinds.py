@@ -1,0 +1,174 @@
+"""Kinds of argument. A function's annotations name the kind that reads and checks each one."""
+
+import datetime
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Mask
+from xlcredit.sheet.cells import Cells
+from xlcredit.sheet.errors import CellError, InputError, OutOfRangeError
+from xlcredit.sheet.text import Form, tidy
+
+
+@dataclass(slots=True)
+class Reading:
+    """An argument after reading.
+
+    With a `shape`, it broadcasts: `value[k]` belongs to the k-th cell, counted along the rows.
+    Without one, `value` is a single thing such as a number, a curve or a matrix.
+    """
+
+    value: Any
+    cells: Cells
+    shape: tuple[int, int] | None = None
+    extent: tuple[int, int] = (1, 1)  # `shape` without trailing blanks
+    bad: Mask | None = None
+    explain: Callable[[int], InputError] | None = None  # why the k-th cell is bad
+    absent: Mask | None = None  # blank cells that stand for an argument left out
+    per_cell: bool = False  # also true of a single cell, which needs no `shape`
+
+
+class Kind(ABC):
+    """How the cells of one argument become a clean value."""
+
+    # A plain number within these bounds needs no reading: it becomes `wrap(number)`.
+    low, high = math.inf, -math.inf
+    wrap: Callable[[float], Any] = float
+
+    @abstractmethod
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        """`default` stands in for blank cells, and is REQUIRED if nothing may."""
+
+
+REQUIRED: Any = object()
+
+
+def above(bound: float) -> float:
+    return math.nextafter(bound, math.inf)
+
+
+def below(bound: float) -> float:
+    return math.nextafter(bound, -math.inf)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """A number between two inclusive bounds. A range of them broadcasts."""
+
+    low: float = field()
+    high: float = field()
+    rule: str  # completes "must be ..."
+    example: str
+    unit: Form = Form.PERCENT  # the form of text, besides plain numbers, that makes sense
+    whole: bool = False
+    words: Mapping[str, float] = field(default_factory=dict)
+
+    def accepts(self, cells: Cells) -> Mask:
+        good = (cells.values >= self.low) & (cells.values <= self.high)
+        if cells.forms.any():
+            good &= (cells.forms == Form.NUMBER) | (cells.forms == self.unit)
+        return good & (cells.values % 1 == 0) if self.whole else good
+
+    def refusal(self, cells: Cells, name: str, i: int, j: int) -> InputError:
+        """Why one cell is not accepted, and what to type instead."""
+        form, value, raw = cells.forms[i, j], cells.values[i, j], cells.raw[i, j]
+        place = cells.place(name, i, j)
+        found, fix = f"{place} is {cells.shown(i, j)}", f"Type {self.example}."
+        if form == Form.BLANK:
+            return InputError(f"{place} is blank. {fix}")
+        if isinstance(raw, CellError):
+            return InputError(f"{found}. Mend the cell that it comes from.")
+        if form == Form.AMBIGUOUS:
+            either = f"{raw.strip().replace(',', '')} or {raw.strip().replace(',', '.')}"
+            return InputError(f"{found}, which reads two ways. Type {either}.")
+        if isinstance(raw, datetime.date | np.datetime64):
+            return InputError(f"{found}, which is a date. {fix}")
+        if form not in (Form.NUMBER, self.unit):
+            if form == Form.LABEL and cells.ndim and (i, j) == (0, 0):
+                fix = (
+                    f"If it is a heading, leave it out of the range. Otherwise type {self.example}."
+                )
+            what = {Form.TENOR: "a length of time", Form.PERCENT: "a percentage"}
+            return InputError(f"{found}, which is {what.get(form, 'not a number')}. {fix}")
+        in_percent = self.unit == Form.PERCENT and form == Form.NUMBER
+        if self.unit == Form.TENOR and value > self.high:
+            fix = f"That looks like a date. {fix}"
+        elif in_percent and abs(value) >= 1 and self.low <= value / 100 <= self.high:
+            fix = f"For {value:g}%, type {value:g}% or {value / 100:g}."
+        return OutOfRangeError(f"{found}, but must be {self.rule}. {fix}")
+
+    def check(self, cells: Cells, name: str) -> None:
+        """Refuse the first bad cell of a table, where one mistake spoils the whole."""
+        if not (good := self.accepts(cells)).all():
+            raise self.refusal(cells, name, *np.argwhere(~good)[0])
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        values, good, absent = cells.values, self.accepts(cells), None
+        if not good.all():
+            values = values.copy()
+            for i, j in np.argwhere(cells.forms == Form.LABEL) if self.words else ():
+                if (word := tidy(cells.raw[i, j])) in self.words:
+                    values[i, j], good[i, j] = self.words[word], True
+            if default is not REQUIRED:
+                good |= cells.blank
+                if default is None:
+                    absent = cells.blank.ravel()
+                else:
+                    values[cells.blank] = default
+        reading = per_cell(values.ravel(), good, cells, partial(self.refusal, cells, name))
+        reading.absent = absent
+        return reading
+
+
+def per_cell(
+    values: Any, good: Mask, cells: Cells, refusal: Callable[[int, int], InputError]
+) -> Reading:
+    """The reading of an argument that has one value to a cell."""
+    if good.size == 1:
+        if not good[0, 0]:
+            raise refusal(0, 0)
+        return Reading(values[0], cells, per_cell=True)
+    bad = None if good.all() else ~good.ravel()
+    width = cells.shape[1]
+
+    def explain(k: int) -> InputError:
+        return refusal(*divmod(k, width))
+
+    return Reading(values, cells, cells.shape, cells.extent(), bad, explain, per_cell=True)
+
+
+@dataclass(frozen=True)
+class Single(Kind):
+    """One number, for a function whose result is a table and so cannot broadcast."""
+
+    number: Number
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        if max(cells.extent()) > 1:
+            raise InputError(f"{name} is a range. Give one value, and write one formula for each.")
+        return self.number.read(cells.part(slice(1), slice(1)), name, default)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    """One of a few words, in any letter case."""
+
+    options: tuple[str, ...]
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        words = np.array([tidy(c) if isinstance(c, str) else "" for c in cells.raw.flat], object)
+        if default is not REQUIRED:
+            words[cells.blank.ravel()] = default
+
+        def refusal(i: int, j: int) -> InputError:
+            found = "blank" if cells.blank[i, j] else cells.shown(i, j)
+            options = ", ".join(f'"{option}"' for option in self.options)
+            return InputError(f"{cells.place(name, i, j)} is {found}. Type one of {options}.")
+
+        return per_cell(words, np.isin(words, self.options).reshape(cells.shape), cells, refusal)

@@ -1,0 +1,114 @@
+"""Parallel lists, such as times and the probabilities that go with them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array, Index
+from xlcredit.sheet.cells import Cells
+from xlcredit.sheet.errors import InputError, OutOfRangeError
+from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
+from xlcredit.sheet.text import Form
+
+
+@dataclass(frozen=True)
+class ListOf(Kind):
+    """A row or column that pairs up with the function's other lists. The first holds times."""
+
+    number: Number
+    repeats: bool = False  # a single value stands for every row
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        """The value stays as cells, in a column, until `pair_up` has seen all the lists."""
+        height, width = cells.extent()
+        if min(height, width) > 1:
+            raise InputError(
+                f"{name} has {height} rows and {width} columns. Select one row or one column."
+            )
+        across = width > 1 or cells.shape[0] == 1 < cells.shape[1]
+        return Reading((cells.flipped() if across else cells).part(columns=slice(1)), cells)
+
+
+@dataclass(slots=True)
+class Paired:
+    """Lists sorted by time, and how to lay a result out beside them as they were given."""
+
+    values: dict[str, Array]
+    order: Index
+    rows: Index  # the places, in the first list, of the rows that were used
+
+
+def time_order(times: Cells, name: str) -> Index:
+    """The order that sorts a column of pillars, none of which may stand twice."""
+    order = np.argsort(times.values[:, 0], kind="stable")
+    pillars = times.values[order, 0]
+    if len(repeated := np.flatnonzero(np.diff(pillars) <= 1e-12 * pillars[1:])):
+        again = order[repeated[0] + 1]
+        raise OutOfRangeError(
+            f"{times.place(name, again, 0)} repeats the time {times.shown(again, 0)}. "
+            "Keep one entry for each time."
+        )
+    return order
+
+
+def _heading_rows(column: Cells) -> int:
+    """How many rows there are up to the last text that comes before the first number."""
+    forms = column.forms[:, 0]
+    content = np.flatnonzero((forms != Form.LABEL) & (forms != Form.BLANK))
+    labels = np.flatnonzero(forms[: content[0] if len(content) else None] == Form.LABEL)
+    return int(labels[-1]) + 1 if len(labels) else 0
+
+
+def _aligned(lists: dict[str, Cells], optional: set[str]) -> dict[str, Cells]:
+    """The lists cut to one length, without moving the rows of one against those of another."""
+    starts = {name: _heading_rows(column) for name, column in lists.items()}
+    if len({column.shape for column in lists.values()}) == 1:
+        # Ranges of one size lie side by side, so a heading in one makes that a heading row.
+        top = max(starts.values())
+        beside = all(
+            column.forms[:top].min(initial=Form.BLANK) >= Form.BLANK for column in lists.values()
+        )
+        starts = dict.fromkeys(lists, top if beside else min(starts.values()))
+    counts = {name: max(column.extent()[0] - starts[name], 0) for name, column in lists.items()}
+    longest = max(counts, key=counts.__getitem__)
+    for name, column in lists.items():
+        if column.shape[0] - starts[name] < counts[longest] or not (
+            counts[name] or name in optional
+        ):
+            found = (
+                f"has {counts[name]} value{'s' * (counts[name] != 1)}"
+                if counts[name]
+                else "is blank"
+            )
+            other = f", but {longest} has {counts[longest]}" if counts[longest] else ""
+            raise InputError(f"{name} {found}{other}. Give one value for each time.")
+    return {
+        name: column.part(slice(starts[name], starts[name] + counts[longest]))
+        for name, column in lists.items()
+    }
+
+
+def pair_up(given: dict[str, tuple[ListOf, Cells, Any]]) -> Paired:
+    """Check and sort a function's lists, given by name as (kind, column, default)."""
+    singles = {
+        name: kind.number.read(column, name, default).value
+        for name, (kind, column, default) in given.items()
+        if kind.repeats and column.ndim == 0
+    }
+    optional = {name for name, (_, _, default) in given.items() if default is not REQUIRED}
+    lists = _aligned({name: given[name][1] for name in given if name not in singles}, optional)
+    used = ~np.logical_and.reduce([column.blank[:, 0] for column in lists.values()])
+    values = {}
+    for name, column in lists.items():
+        kind, _, default = given[name]
+        lists[name] = column = column.part(used)
+        kind.number.check(column.part(~column.blank[:, 0]) if name in optional else column, name)
+        values[name] = column.values[:, 0]
+        if name in optional:
+            values[name] = np.where(column.blank[:, 0], default, values[name])
+    first, times = next(iter(lists.items()))
+    order = time_order(times, first)
+    ordered = {name: column[order] for name, column in values.items()}
+    ordered |= {name: np.full(len(order), value) for name, value in singles.items()}
+    return Paired(ordered, order, times.rows)

@@ -1,0 +1,34 @@
+"""Finding a worksheet function by name, and importing only the model that it needs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.index import MODULES
+
+if TYPE_CHECKING:
+    from xlcredit.sheet.function import Function
+
+DEFINED: dict[str, "Function"] = {}
+
+
+def names() -> list[str]:
+    return list(MODULES)
+
+
+def find(name: str) -> "Function":
+    """The name may come from a workbook, so it only ever selects from the generated index."""
+    key = name.strip().upper()
+    if key not in DEFINED:
+        if key not in MODULES:
+            from difflib import get_close_matches
+
+            near = get_close_matches(key, MODULES, n=1)
+            fix = f"Did you mean {near[0]}?" if near else "`xlcredit functions` lists them."
+            raise InputError(f'There is no function "{name[:40]}". {fix}')
+        import_module(MODULES[key])
+    return DEFINED[key]
+
+
+def functions() -> list["Function"]:
+    return [find(name) for name in MODULES]

@@ -1,0 +1,77 @@
+"""A function's answer, laid out for a sheet or for Python."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from xlcredit.sheet.broadcast import Outcome
+from xlcredit.sheet.cells import Cells
+from xlcredit.sheet.errors import CellError, InputError
+
+Value: TypeAlias = float | str | bool | CellError | None
+Grid: TypeAlias = list[list[Value]]
+
+
+@dataclass(slots=True)
+class Answer:
+    """An outcome, with what the caller's own arguments say about its layout."""
+
+    outcome: Outcome
+    ndim: int  # of the Python result, before several outputs add one
+    outputs: tuple[str, ...] = ()
+    index: Any = None  # pandas labels
+    columns: Any = None
+
+    def _table(self) -> Any:
+        values = self.outcome.values
+        return values if self.outputs else values.reshape(self.outcome.shape)
+
+    def for_sheet(self) -> Grid:
+        table = self._table()
+        grid: Grid = table.tolist()
+        for k in np.flatnonzero(self.outcome.failed).tolist():
+            error = self.outcome.explain(k)
+            cell = CellError(error.code, str(error))
+            if self.outputs:
+                grid[k] = [cell] * len(self.outputs)
+            else:
+                grid[k // table.shape[1]][k % table.shape[1]] = cell
+        return grid
+
+    def for_python(self, name: str) -> Any:
+        if self.outcome.failed.any():
+            raise self.outcome.explain(int(self.outcome.failed.argmax()))
+        table = self._table()
+        if self.index is not None or self.columns is not None:
+            pandas = sys.modules["pandas"]
+            if self.outputs:
+                index = self.index if self.outcome.shape[1] == 1 else self.columns
+                return pandas.DataFrame(table, index=index, columns=list(self.outputs))
+            if self.ndim < 2:
+                return pandas.Series(table[:, 0], index=self.index, name=name)
+            return pandas.DataFrame(table, index=self.index, columns=self.columns)
+        if self.outputs:
+            return table if self.ndim else table[0]
+        return table if self.ndim == 2 else table[:, 0] if self.ndim else float(table[0, 0])
+
+
+def shared_labels(given: Iterable[tuple[str, Cells]], axis: int, size: int) -> Any:
+    """The labels that the pandas arguments of this size have along an axis. They must agree."""
+    found, owner = None, ""
+    for name, cells in given:
+        if cells.pandas is None or cells.pandas.ndim <= axis:
+            continue
+        labels = cells.pandas.axes[axis][np.asarray(cells.columns if axis else cells.rows)]
+        if len(labels) < size or (axis and size == 1 and found is not None):
+            continue
+        if found is None:
+            found, owner = labels[:size], name
+        elif not found.equals(labels[:size]):
+            raise InputError(
+                f"{name} and {owner} have different pandas labels, so their rows may not belong "
+                f"together. Align them first, or pass {name}.to_numpy() to pair them by position."
+            )
+    return found

@@ -1,0 +1,82 @@
+"""What a piece of text in a cell means: a number, a tenor, a label or a mistake."""
+
+import math
+import re
+from enum import IntEnum
+
+
+class Form(IntEnum):
+    """What a cell holds. The first three have a value."""
+
+    NUMBER = 0
+    PERCENT = 1  # or basis points
+    TENOR = 2
+    BLANK = 3
+    LABEL = 4
+    DASH = 5
+    AMBIGUOUS = 6
+    BAD = 7
+
+
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
+_TIDY = str.maketrans(dict.fromkeys(_DASHES, "-") | dict.fromkeys("\u200b\ufeff"))
+_SCALES = {"%": 100, "bp": 10_000, "bps": 10_000}
+_PER_YEAR = {
+    word: count
+    for count, words in (
+        (1, "y yr yrs year years"),
+        (12, "m mo mos mth mths month months"),
+        (365 / 7, "w wk wks week weeks"),
+        (365, "d day days"),
+    )
+    for word in words.split()
+}
+_QUANTITY = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)(e[+-]?[0-9]{1,3})? ?(%|[a-z]*)")
+_YEARS_AND_MONTHS = re.compile(r"([0-9]{1,4}) ?y ?([0-9]{1,2}) ?m")
+_PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
+# Stand-ins for a missing number. Taking one for a heading would drop its row in silence.
+_NO_DATA = re.compile(r"#.*|n[./ ]?[am]\.?|nan|null|none|nil|tbd|missing|true|false|inf(inity)?")
+_WORD = re.compile(r"(^|[ -])[^\W\d_]{2}")
+
+
+def tidy(text: str) -> str:
+    """Lower case, with one kind of dash and single plain spaces."""
+    return " ".join(text.translate(_TIDY).lower().split())
+
+
+def read_text(text: str) -> tuple[Form, float]:
+    """The form of `text` and its value: a fraction for percentages, and years for tenors."""
+    text = tidy(text)
+    if not text:
+        return Form.BLANK, math.nan
+    if text in ("-", "--"):
+        return Form.DASH, math.nan
+    if match := _YEARS_AND_MONTHS.fullmatch(text):
+        return Form.TENOR, int(match[1]) + int(match[2]) / 12
+    match = _QUANTITY.fullmatch(text) if len(text) < 60 else None
+    if match and (not match[4] or match[4] in _SCALES or match[4] in _PER_YEAR):
+        return _quantity(*match.groups(default=""))
+    starts_like_number = text[0].isdigit() or text[0] in "+-.,"
+    wordy = _WORD.search(text) if starts_like_number else any(map(str.isalpha, text))
+    is_label = (wordy or text in ("%", "(%)")) and not _NO_DATA.fullmatch(text)
+    return (Form.LABEL if is_label else Form.BAD), math.nan
+
+
+def _quantity(sign: str, digits: str, exponent: str, unit: str) -> tuple[Form, float]:
+    digits = digits.strip()
+    if _TWO_WAYS.fullmatch(digits):
+        return Form.AMBIGUOUS, math.nan
+    if _PLAIN.fullmatch(digits):
+        digits = digits.replace(",", ".")
+    elif match := _GROUPED.fullmatch(digits):
+        digits = f"{match[1].replace(match[2], '')}.{match[3] or 0}"
+    else:
+        return Form.BAD, math.nan
+    value = float(sign + digits + exponent)
+    if not math.isfinite(value):
+        return Form.BAD, math.nan
+    if unit in _SCALES:
+        return Form.PERCENT, value / _SCALES[unit]
+    return (Form.TENOR, value / _PER_YEAR[unit]) if unit else (Form.NUMBER, value)
