@@ -1,0 +1,69 @@
+' Sends a call to Python. XLPy is the xlcredit add-in's own loader, or else xlwings' add-in.
+Private Function XlcreditPrice(ByVal functionName As String, ByVal given As Variant) As Variant
+    Dim request() As Variant
+    Dim i As Long
+
+    On Error GoTo Failed
+    ReDim request(0 To UBound(given) - LBound(given) + 1)
+    request(0) = functionName
+    For i = LBound(given) To UBound(given)
+        request(i - LBound(given) + 1) = XlcreditValues(given(i))
+    Next i
+    XlcreditPrice = XlcreditCells(XLPy().CallUDF("xlcredit.hosts.excel.server", "call", request))
+    Exit Function
+Failed:
+    If functionName = "XLCREDIT_WHY" Then
+        XlcreditPrice = "Python does not answer (" & Err.Description & "). Run xlcredit doctor."
+    Else
+        XlcreditPrice = CVErr(2015)
+    End If
+End Function
+
+' Value2 keeps dates and currency as plain numbers. Whole columns are cut to the rows in use.
+Private Function XlcreditValues(ByVal given As Variant) As Variant
+    Dim lastRow As Long
+
+    If Not IsObject(given) Then
+        XlcreditValues = given
+    ElseIf given.Areas.Count > 1 Then
+        XlcreditValues = CVErr(2023)
+    ElseIf given.Rows.Count = given.Worksheet.Rows.Count Then
+        lastRow = given.Worksheet.UsedRange.Row + given.Worksheet.UsedRange.Rows.Count - 1
+        XlcreditValues = given.Resize(lastRow, given.Columns.Count).Value2
+    Else
+        XlcreditValues = given.Value2
+    End If
+End Function
+
+' COM cannot carry an error value out of Python, so errors arrive as text and become true ones here.
+Private Function XlcreditCells(ByVal reply As Variant) As Variant
+    Dim grid() As Variant
+    Dim i As Long, j As Long, across As Long
+
+    If Not IsArray(reply) Then
+        XlcreditCells = XlcreditCell(reply)
+        Exit Function
+    End If
+    ' xlwings would flatten a single row, so Python adds a last row that is dropped here.
+    across = UBound(reply, 2) - LBound(reply, 2) + 1
+    ReDim grid(1 To UBound(reply, 1) - LBound(reply, 1), 1 To across)
+    For i = 1 To UBound(grid, 1)
+        For j = 1 To across
+            grid(i, j) = XlcreditCell(reply(LBound(reply, 1) + i - 1, LBound(reply, 2) + j - 1))
+        Next j
+    Next i
+    XlcreditCells = grid
+End Function
+
+Private Function XlcreditCell(ByVal reply As Variant) As Variant
+    XlcreditCell = reply
+    If VarType(reply) = vbString Then
+        If reply = "#VALUE!" Then XlcreditCell = CVErr(2015)
+        If reply = "#NUM!" Then XlcreditCell = CVErr(2036)
+    End If
+End Function
+
+' The entry for workbooks that carry wrappers of their own.
+Public Function XlcreditCall(ByVal functionName As String, ByVal given As Variant) As Variant
+    XlcreditCall = XlcreditPrice(functionName, given)
+End Function

@@ -1,0 +1,56 @@
+"""The Python end of a call from Excel. xlwings' COM server imports this module."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xlwings
+
+from xlcredit.sheet import registry
+from xlcredit.sheet.errors import VALUE, CellError, InputError
+from xlcredit.sheet.results import Grid
+
+_MISSING = -2147352572
+_FIRST_ERROR = -2146826288  # CVErr(2000), as COM passes it
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: VALUE, 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_ERRORS |= {42: "#N/A", 45: "#SPILL!", 50: "#CALC!"}
+_MISSING_IN_VBA = _FIRST_ERROR - 2000 + 448  # CVErr(448)
+
+
+def _cell(value: Any) -> Any:
+    if type(value) is not int:
+        return value
+    if value in (_MISSING, _MISSING_IN_VBA):
+        return None
+    if 0 <= value - _FIRST_ERROR < 100:
+        return CellError(_ERRORS.get(value - _FIRST_ERROR, VALUE))
+    return value
+
+
+def _argument(value: Any) -> Any:
+    if not isinstance(value, tuple | list):
+        return _cell(value)
+    # In Excel, an array with one dimension is a row.
+    rows = value if value and isinstance(value[0], tuple | list) else [value]
+    return [[_cell(cell) for cell in row] for row in rows]
+
+
+def price(name: str, given: Sequence[Any]) -> Grid:
+    """The cells for arguments as COM delivers them."""
+    arguments = [_argument(value) for value in given]
+    while arguments and arguments[-1] is None:
+        arguments.pop()
+    return registry.find(name).for_sheet(arguments or [None])
+
+
+# xlwings' own converters would turn an error cell into a blank, and a column into a row.
+@xlwings.func
+@xlwings.arg("given", convert="raw")
+@xlwings.ret(convert="raw")
+def call(*given):  # type: ignore[no-untyped-def]  # xlwings would take hints for converters
+    """The name of a function and its arguments in; what the VBA bridge expects out."""
+    try:
+        grid = price(given[0], given[1:])
+    except InputError:
+        return [[VALUE]]  # the workbook has a function that this version lacks
+    cells = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in grid]
+    return cells if len(cells) == len(cells[0]) == 1 else [*cells, [0.0] * len(cells[0])]

@@ -1,0 +1,1 @@
+"""Recalculation with no spreadsheet program."""

@@ -1,0 +1,217 @@
+"""Array behaviour that Excel has and the engine lacks.
+
+Given a range, most of the engine's one-value functions fail or, worse, use its first cell alone:
+SUMPRODUCT(NORMSDIST(A1:A9)) would be a wrong number. Such calls are rewritten into one helper,
+which has the engine evaluate the function cell by cell in a scratch workbook.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import formualizer
+import numpy as np
+from formualizer import TokenizerError, TokenSubType, TokenType, tokenize
+
+from xlcredit.hosts.xlsx.addresses import ONE_CELL, Area
+from xlcredit.hosts.xlsx.formulas import called_names, our_name
+
+EACH = "XLCREDIT.EACH"
+FIT = "XLCREDIT.FIT"
+_NOT_AVAILABLE, _BAD_VALUE = {"type": "Error", "kind": "Na"}, {"type": "Error", "kind": "Value"}
+
+_ONE_VALUE = frozenset(
+    re.findall(
+        r"\S+",
+        """
+        ABS ACOS ACOSH ASIN ASINH ATAN ATAN2 ATANH CEILING CEILING.MATH COMBIN COS COSH DEGREES
+        ERF ERFC EVEN EXP FACT FLOOR FLOOR.MATH GAMMA GAMMALN INT LN LOG LOG10 MOD MROUND ODD
+        PERMUT POWER QUOTIENT RADIANS ROUND ROUNDDOWN ROUNDUP SIGN SIN SINH SQRT TAN TANH TRUNC
+        BETADIST BETAINV BINOMDIST CHIDIST CHIINV EXPONDIST FDIST FINV FISHER FISHERINV GAMMADIST
+        GAMMAINV GAUSS LOGINV LOGNORMDIST NORMDIST NORMINV NORMSDIST NORMSINV PHI POISSON
+        STANDARDIZE TDIST TINV WEIBULL ISBLANK ISERR ISEVEN ISLOGICAL ISNA ISNONTEXT ISNUMBER ISODD
+        ISTEXT NOT CHAR CODE CONCATENATE EXACT FIND LEFT LEN LOWER MID NUMBERVALUE PROPER REPLACE
+        REPT RIGHT SEARCH SUBSTITUTE TEXT TRIM UPPER VALUE DATE DATEDIF DATEVALUE DAY DAYS DAYS360
+        EDATE EOMONTH HOUR MINUTE MONTH SECOND WEEKDAY WEEKNUM YEAR YEARFRAC DURATION EFFECT FV
+        IPMT MDURATION NOMINAL NPER PMT PPMT PRICE PV RATE YIELD
+        """,
+    )
+)
+_DISTRIBUTION = re.compile(r"[A-Z.]+\.(DIST|INV)(\.RT|\.2T)?")
+# Functions that take some ranges whole, with the places of their one-value arguments.
+_PARTLY: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(
+        ("MATCH", "XMATCH", "LOOKUP", "XLOOKUP", "NPV", "RANK", "RANK.EQ", "FORECAST"), (0,)
+    ),
+    **dict.fromkeys(("COUNTIF", "SUMIF", "AVERAGEIF", "LARGE", "SMALL", "QUARTILE"), (1,)),
+    **dict.fromkeys(("PERCENTILE", "PERCENTILE.INC", "PERCENTILE.EXC"), (1,)),
+    **dict.fromkeys(("VLOOKUP", "HLOOKUP"), (0, 2)),
+    **dict.fromkeys(("SUMIFS", "AVERAGEIFS", "MAXIFS", "MINIFS"), tuple(range(2, 255, 2))),
+    "COUNTIFS": tuple(range(1, 255, 2)),
+    "INDEX": (1, 2),
+}
+_TOTALS = frozenset(
+    (
+        "SUM",
+        "SUMPRODUCT",
+        "PRODUCT",
+        "MIN",
+        "MAX",
+        "AVERAGE",
+        "COUNT",
+        "COUNTA",
+        "ROWS",
+        "COLUMNS",
+        "AND",
+        "OR",
+    )
+)
+_MAKE_ARRAYS = re.compile(
+    r"SEQUENCE|OFFSET|INDIRECT|ANCHORARRAY|MUNIT|RANDARRAY|[HV]STACK|TEXTSPLIT"
+)
+
+
+def _bare(called: str) -> str:
+    return called.upper().removeprefix("_XLFN.").removeprefix("_XLWS.")
+
+
+def _takes_one_value(function: str, place: int) -> bool:
+    if function in _PARTLY:
+        return place in _PARTLY[function]
+    return function in _ONE_VALUE or bool(_DISTRIBUTION.fullmatch(function))
+
+
+def _at_risk(function: str, place: int) -> bool:
+    return place == 0 if function == "CHOOSE" else _takes_one_value(function, place)
+
+
+@dataclass
+class _Bracket:
+    function: str
+    start: int
+    argument: int = 0
+    arrays: set[int] = field(default_factory=set)  # the arguments that may hold several values
+
+
+def lift(formula: str, is_single: Callable[[str], bool]) -> str:
+    """Put the helper around each call that may meet several values where it takes one."""
+    if not any(_at_risk(_bare(name), i) for name in called_names(formula) for i in range(3)):
+        return formula
+    try:
+        tokens = tokenize(f"={formula}").tokens()
+    except TokenizerError:
+        return formula
+    pieces = [token.value for token in tokens]
+    stack = [_Bracket("", 0)]
+    for i, token in enumerate(tokens):
+        subtype, text, several = token.subtype, pieces[i], False
+        if subtype == TokenSubType.Open:
+            stack.append(
+                _Bracket("{" if token.token_type == TokenType.Array else _bare(text[:-1]), i)
+            )
+        elif subtype == TokenSubType.Arg:
+            stack[-1].argument += 1
+        elif subtype == TokenSubType.Close and len(stack) > 1:
+            done = stack.pop()
+            lifted = any(_at_risk(done.function, place) for place in done.arrays)
+            if lifted:
+                pieces[done.start] = f'{EACH}("{done.function}",'
+            makes = (
+                done.function == "{"
+                or _MAKE_ARRAYS.fullmatch(done.function)
+                or our_name(done.function)
+            )
+            several = bool(lifted or makes or (done.arrays and done.function not in _TOTALS))
+        elif subtype == TokenSubType.Range:
+            several = ":" in text or not (ONE_CELL.fullmatch(text) or is_single(text))
+        else:
+            several = text in (":", "#")
+        if several:
+            stack[-1].arrays.add(stack[-1].argument)
+    return "".join(pieces)
+
+
+def _grid(value: Any) -> list[list[Any]]:
+    return value if isinstance(value, list) else [[value]]
+
+
+def _unpacked(grid: list[list[Any]]) -> Any:
+    return grid[0][0] if len(grid) == len(grid[0]) == 1 else grid
+
+
+def _index(grid: list[list[Any]], i: int, j: int) -> tuple[int, int] | None:
+    """Excel's rule: a single row or column repeats, and past the end there is nothing."""
+    i, j = i * (len(grid) > 1), j * (len(grid[0]) > 1)
+    return (i, j) if i < len(grid) and j < len(grid[0]) else None
+
+
+def each(function: str, *arguments: Any) -> Any:
+    """A built-in function, once for each cell of its one-value arguments."""
+    scratch = formualizer.Workbook()
+    scratch.set_temporal_egress("serial")
+    grids = [_grid(argument) for argument in arguments]
+    for place, grid in enumerate(grids):
+        scratch.add_sheet(f"in_{place}")
+        scratch.set_values_batch(f"in_{place}", 1, 1, grid)
+    looped = {p for p in range(len(grids)) if function == "CHOOSE" or _takes_one_value(function, p)}
+    height, width = max(len(grids[p]) for p in looped), max(len(grids[p][0]) for p in looped)
+
+    def formula(i: int, j: int) -> str:
+        references = []
+        for place, grid in enumerate(grids):
+            area = Area(1, 1, len(grid), len(grid[0]))
+            if place in looped:
+                if not (at := _index(grid, i, j)):
+                    return "=NA()"
+                area = Area(at[0] + 1, at[1] + 1, at[0] + 1, at[1] + 1)
+            references.append(f"in_{place}!{area}")
+        return f"={function}({','.join(references)})"
+
+    scratch.add_sheet("out")
+    scratch.set_formulas_batch(
+        "out", 1, 1, [[formula(i, j) for j in range(width)] for i in range(height)]
+    )
+    scratch.evaluate_all()
+    if height == width == 1:  # such as INDEX, which may still give a whole row
+        role = scratch.inspect_cell("out!A1").cell.spill
+        height, width = (
+            Area.parse(role.extent.partition("!")[2]).shape if role and role.extent else (1, 1)
+        )
+    return _unpacked(
+        [[scratch.get_value("out", i + 1, j + 1) for j in range(width)] for i in range(height)]
+    )
+
+
+def fit(value: Any, rows: float, columns: float) -> Any:
+    """A result, cut or padded to the fixed size of its array formula."""
+    grid = _grid(value)
+
+    def cell(i: int, j: int) -> Any:
+        found = grid[at[0]][at[1]] if (at := _index(grid, i, j)) else _NOT_AVAILABLE
+        return 0.0 if found is None else found
+
+    return _unpacked([[cell(i, j) for j in range(int(columns))] for i in range(int(rows))])
+
+
+def _on_matrices(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def function(*arguments: Any) -> Any:
+        cells = [cell for argument in arguments for row in _grid(argument) for cell in row]
+        if others := [cell for cell in cells if type(cell) not in (float, int)]:
+            return next((cell for cell in others if isinstance(cell, dict)), _BAD_VALUE)
+        try:
+            result = operation(*(np.array(_grid(argument), dtype=float) for argument in arguments))
+        except ValueError as error:
+            return {"type": "Error", "kind": "Num"} if "Singular" in str(error) else _BAD_VALUE
+        return _unpacked(np.atleast_2d(result).tolist())
+
+    return function
+
+
+# Built-ins that the engine lacks, and that work with transition matrices needs.
+MATRIX_FUNCTIONS = {
+    "MMULT": _on_matrices(np.matmul),
+    "MINVERSE": _on_matrices(np.linalg.inv),
+    "MDETERM": _on_matrices(np.linalg.det),
+    "MUNIT": _on_matrices(lambda size: np.eye(int(size.item()))),
+}

@@ -1,0 +1,122 @@
+"""Rewriting a copy of a workbook into the formulas that the engine evaluates as Excel would."""
+
+import re
+from difflib import get_close_matches
+from functools import cache
+
+import formualizer
+
+from xlcredit.hosts.headless.arrays import FIT, MATRIX_FUNCTIONS, lift
+from xlcredit.hosts.xlsx.book import Book
+from xlcredit.hosts.xlsx.formulas import called_names, calls_ours, our_name, rewrite
+from xlcredit.sheet.index import MODULES
+
+FAIL = "XLCREDIT.FAIL"
+_ELSEWHERE = "Try --host libreoffice."
+_NEEDS_CARE = re.compile(r"[(,]\s*[,)]|!\w+\(|_xl[lu]|org\.xlcredit", re.IGNORECASE)
+# A relative reference in a name moves with the cell that uses it, so it cannot be written out.
+_RELATIVE = re.compile(r"[!:](?:[A-Z]{1,3}\$?|\$[A-Z]{1,3})[0-9]+\b")
+_DECLARES_NAMES = re.compile(r"\b(LET|LAMBDA)\(", re.IGNORECASE)
+
+
+def failing(code: str, reason: str) -> str:
+    """A formula that gives this error for this reason."""
+    return '{}("{}","{}")'.format(FAIL, code, reason.replace('"', '""'))
+
+
+def fitted(formula: str, shape: tuple[int, int]) -> str:
+    return f"{FIT}({formula},{shape[0]},{shape[1]})"
+
+
+@cache
+def _engine_has(function: str) -> bool:
+    if function.upper().removeprefix("_XLFN.") in MATRIX_FUNCTIONS:
+        return True
+    probe = formualizer.Workbook()
+    probe.add_sheet("probe")
+    try:
+        probe.set_formula("probe", 1, 1, f"={function}(1)")
+        return bool(probe.evaluate_cell("probe", 1, 1) != {"type": "Error", "kind": "Name"})
+    except Exception as error:  # a known function may refuse this call outright
+        return "#NAME?" not in str(error)
+
+
+def _unknown_function(formula: str, defined: set[str]) -> str | None:
+    """IFERROR would hide the engine's #NAME? and pass off the fallback as the result."""
+    for name in sorted(called_names(formula)):
+        # A name that LET or LAMBDA declares also stands in the formula without a bracket.
+        local = _DECLARES_NAMES.search(formula) and re.search(rf"{re.escape(name)}\s*,", formula)
+        if not (our_name(name) or name.upper() in defined or local or _engine_has(name)):
+            return name.removeprefix("_xlfn.")
+    return None
+
+
+class _Names:
+    """The engine drops defined names that need our functions, so those are written out."""
+
+    def __init__(self, book: Book) -> None:
+        self.all = {name.name.upper() for name in book.names}
+        self._formulas = {(name.sheet, name.name.upper()): name.formula for name in book.names}
+        self._single = book.single_cell_names
+        self._ours: set[str] = set()
+        while more := {
+            name.name.upper()
+            for name in book.names
+            if name.name.upper() not in self._ours
+            and (self._needs_us(name.formula) or self._mentioned(name.formula))
+        }:
+            self._ours |= more
+
+    def lifted(self, formula: str) -> str:
+        return lift(formula, lambda name: name.upper() in self._single)
+
+    def _needs_us(self, formula: str) -> bool:
+        matrix = any(name.upper() in MATRIX_FUNCTIONS for name in called_names(formula))
+        return matrix or calls_ours(formula) or self.lifted(formula) != formula
+
+    def _mentioned(self, formula: str) -> bool:
+        return bool(self._ours) and not self._ours.isdisjoint(
+            re.findall(r"[\w.]+", formula.upper())
+        )
+
+    def translate(self, formula: str, sheet: str, within: tuple[str, ...] = ()) -> str:
+        """Bare names for our functions, and "" for an omitted argument, which would arrive as 0."""
+        if not (self._mentioned(formula) or (_NEEDS_CARE.search(formula) and calls_ours(formula))):
+            return formula
+
+        def written_out(operand: str) -> str:
+            key = operand.upper()
+            meaning = self._formulas.get((sheet, key)) or self._formulas.get((None, key))
+            if key not in self._ours or key in within or not meaning or _RELATIVE.search(meaning):
+                return operand
+            return f"({self.translate(meaning, sheet, (*within, key))})"
+
+        return rewrite(formula, argument=lambda text: text or '""', operand=written_out)
+
+
+def prepare(book: Book) -> None:
+    """Change `book` in place."""
+    names = _Names(book)
+    for sheet_name, sheet in book.sheets.items():
+        sheet.clear_results()
+        for place, formula in sheet.formulas.items():
+            area, text = formula.area, formula.text
+            if not (area or formula.element.text):
+                continue  # it shares a formula, which is rewritten where it stands
+            if formula.element.get("t") == "dataTable":
+                text = failing("#N/A", f"The built-in engine has no data tables. {_ELSEWHERE}")
+            elif unknown := _unknown_function(text, names.all):
+                text = failing("#NAME?", _no_such_function(unknown))
+            else:
+                text = names.lifted(names.translate(text, sheet_name))
+            if area:
+                sheet.set_area(place, None)
+                formula.element.text = text if formula.dynamic else fitted(text, area.shape)
+            else:
+                formula.element.text = text
+
+
+def _no_such_function(name: str) -> str:
+    near = get_close_matches(name.upper(), MODULES, n=1, cutoff=0.8)
+    fix = f"Did you mean {near[0]}?" if near else f"Check its spelling. {_ELSEWHERE}"
+    return f"The built-in engine has no function {name}. {fix}"

@@ -1,0 +1,105 @@
+"""The part of the extension that runs inside LibreOffice, in LibreOffice's own Python.
+
+That Python lacks numpy and may be old, so this file uses only the standard library, and passes
+each call as a line of JSON to one worker in the environment where xlcredit is installed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import struct
+import subprocess
+import threading
+from pathlib import Path
+from typing import Any
+
+import uno
+import unohelper
+
+_SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
+_NO_WORKER = "xlcredit's Python does not answer. Run `xlcredit doctor` in a terminal."
+
+
+def _error(number: int) -> float:
+    """Calc keeps an error as a quiet NaN that carries the error's number."""
+    return float(struct.unpack("<d", struct.pack("<Q", 0x7FF8000000000000 | number))[0])
+
+
+_ERRORS = {"#NUM!": _error(503), "#VALUE!": _error(519)}
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._process: Any = None
+        self._lock = threading.Lock()
+
+    def _start(self) -> None:
+        environment = dict(os.environ)
+        environment.pop("LD_LIBRARY_PATH", None)  # LibreOffice points it at its own libraries
+        self._process = subprocess.Popen(
+            _SETTINGS["command"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+    def _stop(self) -> None:
+        if self._process:
+            self._process.kill()
+            with contextlib.suppress(OSError):
+                self._process.communicate()
+        self._process = None
+
+    def ask(self, name: str, arguments: tuple[Any, ...]) -> Any:
+        """The worker's grid, or None if it dies and so does a new one."""
+        request = json.dumps([name, arguments]).encode() + b"\n"
+        with self._lock:
+            for _ in range(2):
+                try:
+                    if not self._process:
+                        self._start()
+                    self._process.stdin.write(request)
+                    self._process.stdin.flush()
+                    return json.loads(self._process.stdout.readline())
+                except (OSError, ValueError):
+                    self._stop()
+        return None
+
+
+_WORKER = _Worker()
+
+
+def _method(name: str, repeats: bool) -> Any:
+    def call(self: Any, *arguments: Any) -> tuple[Any, ...]:
+        grid = _WORKER.ask(name, arguments[:-1] + arguments[-1] if repeats else arguments)
+        if grid is None:
+            return ((_NO_WORKER if name == "XLCREDIT_WHY" else _ERRORS["#VALUE!"],),)
+        return tuple(
+            tuple(_ERRORS[cell[0]] if isinstance(cell, list) else cell for cell in row)
+            for row in grid
+        )
+
+    return call
+
+
+class Functions(unohelper.Base):  # type: ignore[misc]
+    def __init__(self, context: Any) -> None:
+        pass
+
+    def getTypes(self) -> tuple[Any, ...]:
+        # Not a base class: the interface is still unknown while this file is being registered.
+        return (*super().getTypes(), uno.getTypeByName("org.xlcredit.XFunctions"))
+
+
+for _name, _repeats in _SETTINGS["functions"].items():
+    setattr(Functions, _name, _method(_name, _repeats))
+
+
+# Calc finds the service through CalcAddIns.xcu and starts it on first use. Declaring the AddIn
+# service as well would start Python for every spreadsheet that the user opens.
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Functions, _SETTINGS["service"], (_SETTINGS["service"],))

@@ -1,0 +1,140 @@
+"""The files of the LibreOffice extension, generated from the function definitions."""
+
+import json
+from importlib import resources
+from xml.sax.saxutils import escape
+
+from xlcredit import __version__
+from xlcredit.hosts.python import interpreter
+from xlcredit.sheet import registry
+from xlcredit.sheet.function import Argument, Function
+
+IDENTIFIER = "org.xlcredit"
+# Saved workbooks hold this before each function's name, so it can never change.
+SERVICE = "org.xlcredit.Functions"
+_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_GRID = "sequence< sequence< any > >"
+_MEDIA_TYPES = {
+    "functions.idl": "uno-typelibrary;type=RDB",
+    "xlcredit_component.py": "uno-component;type=Python",
+    "CalcAddIns.xcu": "configuration-data",
+    "Events.xcu": "configuration-data",
+    "xlcredit/": "basic-library",
+}
+
+
+def _parameter(argument: Argument) -> str:
+    # Calc takes `any` to mean optional, and a sequence of them to mean any number of arguments.
+    kind = "sequence< any >" if argument.repeated else "any" if argument.optional else _GRID
+    return f"[in] {kind} {_parameter_name(argument)}"
+
+
+def _parameter_name(argument: Argument) -> str:
+    return "p" + argument.name.title().replace("_", "")  # IDL has keywords of its own
+
+
+def _interface(functions: list[Function]) -> str:
+    methods = "".join(
+        f"    {_GRID} {function.name}({', '.join(map(_parameter, function.arguments))});\n"
+        for function in functions
+    )
+    return f"module org {{ module xlcredit {{\n  interface XFunctions {{\n{methods}  }};\n}}; }};\n"
+
+
+def _node(name: str, *children: str, new: bool = True) -> str:
+    operation = ' oor:op="replace"' if new else ""
+    return f'<node oor:name="{name}"{operation}>\n{"".join(children)}</node>\n'
+
+
+def _property(name: str, text: str, localised: bool = True) -> str:
+    language = ' xml:lang="en-US"' if localised else ""
+    return f'<prop oor:name="{name}"><value{language}>{escape(text)}</value></prop>\n'
+
+
+def _configuration(name: str, *nodes: str) -> str:
+    return (
+        f'{_XML}<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" '
+        f'oor:name="{name}" oor:package="org.openoffice.Office">\n'
+        f"{''.join(nodes)}</oor:component-data>\n"
+    )
+
+
+def _wizard_entry(function: Function) -> str:
+    parameters = (
+        _node(
+            _parameter_name(argument),
+            _property("DisplayName", argument.name),
+            _property("Description", function.manual.arguments[argument.name]),
+        )
+        for argument in function.arguments
+    )
+    return _node(
+        function.name,
+        _property("DisplayName", function.name),
+        _property("Description", function.manual.summary),
+        _property("Category", "Add-In", localised=False),
+        _property("CompatibilityName", function.name),
+        _node("Parameters", *parameters, new=False),
+    )
+
+
+def _source(name: str) -> str:
+    return (resources.files(__package__) / name).read_text("utf-8")
+
+
+def _name_binder() -> dict[str, str]:
+    """A Basic library, and the setting that runs it when a file has loaded."""
+    code = _source("bind_names.bas").replace("{names}", "|".join(registry.names()).lower())
+    code = code.replace("{service}", SERVICE)
+    url = "vnd.sun.star.script:xlcredit.Names.BindNames?language=Basic&location=application"
+    binding = _node("OnLoadFinished", _property("BindingURL", url, localised=False))
+    return {
+        "Events.xcu": _configuration(
+            "Events", _node("ApplicationEvents", _node("Bindings", binding, new=False), new=False)
+        ),
+        "xlcredit/script.xlb": (
+            f'{_XML}<library:library xmlns:library="http://openoffice.org/2000/library" '
+            'library:name="xlcredit" library:readonly="true" library:passwordprotected="false">\n'
+            '<library:element library:name="Names"/>\n</library:library>\n'
+        ),
+        "xlcredit/Names.xba": (
+            f'{_XML}<script:module xmlns:script="http://openoffice.org/2000/script" '
+            f'script:name="Names" script:language="StarBasic">{escape(code)}</script:module>\n'
+        ),
+    }
+
+
+def extension_files() -> dict[str, bytes]:
+    """The contents of the .oxt, tied to the Python that is running now."""
+    functions = registry.functions()
+    entries = _node("AddInFunctions", *map(_wizard_entry, functions), new=False)
+    settings = {
+        "service": SERVICE,
+        "command": [*interpreter(windowless=False), "-m", "xlcredit.hosts.libreoffice.worker"],
+        "functions": {each.name: each.arguments[-1].repeated for each in functions},
+    }
+    listed = "".join(
+        f'<file-entry manifest:full-path="{path}" '
+        f'manifest:media-type="application/vnd.sun.star.{kind}"/>\n'
+        for path, kind in _MEDIA_TYPES.items()
+    )
+    manifest = "http://openoffice.org/2001/manifest"
+    files = {
+        "META-INF/manifest.xml": (
+            f'{_XML}<manifest xmlns="{manifest}" xmlns:manifest="{manifest}">\n'
+            f"{listed}</manifest>\n"
+        ),
+        "description.xml": (
+            f'{_XML}<description xmlns="http://openoffice.org/extensions/description/2006">\n'
+            f'<identifier value="{IDENTIFIER}"/>\n<version value="{__version__}"/>\n'
+            '<display-name><name lang="en">xlcredit</name></display-name>\n</description>\n'
+        ),
+        "functions.idl": _interface(functions),
+        "CalcAddIns.xcu": _configuration(
+            "CalcAddIns", _node("AddInInfo", _node(SERVICE, entries), new=False)
+        ),
+        **_name_binder(),
+        "settings.json": json.dumps(settings, indent=1),
+        "xlcredit_component.py": _source("component.py"),
+    }
+    return {name: text.encode() for name, text in files.items()}

@@ -1,0 +1,49 @@
+"""The process that prices LibreOffice's calls: a line of JSON in, a line of JSON out."""
+
+import contextlib
+import json
+import sys
+from typing import Any
+
+from xlcredit.sheet import registry
+from xlcredit.sheet.errors import CellError, InputError
+from xlcredit.sheet.function import Function
+
+
+def _single(value: Any) -> Any:
+    return value[0][0] if isinstance(value, list) and len(value) == len(value[0]) == 1 else value
+
+
+def _restore_blanks(function: Function, given: list[Any]) -> list[Any]:
+    """Calc hands over one blank cell as 0. For an optional argument, that means left out."""
+    optional = [argument.optional for argument in function.arguments]
+    restored = [
+        None if value == 0 and optional[i : i + 1] == [True] else value
+        for i, value in enumerate(given)
+    ]
+    while restored and restored[-1] is None:
+        restored.pop()
+    return restored
+
+
+def answer(name: str, arguments: list[Any]) -> list[list[Any]]:
+    """A grid in which an error is a list that holds its code."""
+    function, given = registry.find(name), [_single(value) for value in arguments]
+    if name != "XLCREDIT_WHY":
+        given = _restore_blanks(function, given)
+    else:
+        with contextlib.suppress(InputError):  # XLCREDIT_WHY reports an unknown name itself
+            given[1:] = _restore_blanks(registry.find(str(given[0])), given[1:])
+    grid = function.for_sheet(given)
+    return [[[cell.code] if isinstance(cell, CellError) else cell for cell in row] for row in grid]
+
+
+def main() -> None:
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr  # a stray print must not become a reply
+    for request in sys.stdin.buffer:
+        replies.write(json.dumps(answer(*json.loads(request))).encode() + b"\n")
+        replies.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""How a spreadsheet program starts the Python that xlcredit is installed in."""
+
+import site
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Finding(NamedTuple):
+    """One line of `xlcredit doctor`. A finding that is not `ok` says how to mend it."""
+
+    ok: bool
+    text: str
+
+
+def interpreter(windowless: bool = True) -> list[str]:
+    """A command that ignores the working folder and PYTHON* variables.
+
+    So a file beside a workbook is never imported in place of one of ours.
+    """
+    python = Path(sys.executable)
+    if windowless and (quiet := python.with_name("pythonw.exe")).exists():
+        python = quiet
+    in_user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
+    return [str(python), *(["-E", "-P"] if in_user_site else ["-I"]), "-B"]
+
+
+def can_price(command: list[str], *modules: str) -> Finding:
+    """Whether that command finds the modules and prices a formula."""
+    code = f"import {', '.join(('xlcredit', *modules))}; xlcredit.merton_spread(100, 70, 0, 0.2, 1)"
+    try:
+        done = subprocess.run([*command, "-c", code], capture_output=True, timeout=120, check=False)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Finding(False, f"{command[0]} does not start ({error}). Reinstall Python.")
+    if done.returncode:
+        reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return Finding(False, f"{command[0]} cannot price ({reason}). Reinstall xlcredit with pip.")
+    return Finding(True, f"{command[0]} starts and prices a formula.")

@@ -1,0 +1,169 @@
+"""What `xlcredit calc` says of a recalculated workbook: results, checks and error cells."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import formualizer
+
+from xlcredit.hosts.xlsx.addresses import Area, Position, a1, on_sheet, parse_reference
+from xlcredit.hosts.xlsx.book import Book, Calculation
+from xlcredit.hosts.xlsx.formulas import called_names, calls_ours, our_name
+from xlcredit.sheet.errors import CellError
+from xlcredit.sheet.results import Value
+
+RESULT, CHECK = "result_", "check_"  # how the defined names of results and checks begin
+PASS, FAIL, SKIP = "OK", "FAIL", "n/a"
+_MOST_ROWS, _MOST_COLUMNS = 12, 10
+_REASONS = {
+    "#DIV/0!": "It divides by zero or by a blank cell, or uses a cell that does.",
+    "#VALUE!": "It has text where a number is needed, or uses a cell that shows this error.",
+    "#NUM!": "A number is outside a function's range, or it uses a cell that shows this error.",
+    "#REF!": "It refers to a cell or a sheet that is not there, or uses a cell that does.",
+    "#NAME?": "It uses a name that is not defined, or a cell that shows this error.",
+    "#N/A": "A lookup found nothing, or an array formula covers more cells than its result.",
+    "#SPILL!": "Its result needs cells that are not empty. Clear the cells below and beside it.",
+    "#CIRC!": "It depends on itself, or on a cell that does. Break the circular reference.",
+    "#ERROR!": "The formula cannot be read. Check its brackets, commas and quotes.",
+    "#N/IMPL!": "The built-in engine cannot do this. Try --host libreoffice.",
+}
+
+
+class Line(NamedTuple):
+    address: str
+    label: str
+    rows: list[str]  # one for a single value
+
+
+@dataclass
+class Report:
+    results: list[Line]
+    checks: list[Line]
+    errors: list[Line]
+
+    @property
+    def failed_checks(self) -> list[Line]:
+        return [check for check in self.checks if check.rows[0] not in (PASS, SKIP)]
+
+
+def _formatted(number: float, code: str) -> str:
+    """The number as the sheet shows it."""
+    scratch = formualizer.Workbook()
+    scratch.add_sheet("s")
+    scratch.set_values_batch("s", 1, 1, [[number, code]])
+    scratch.set_formula("s", 2, 1, "=TEXT(A1,B1)")
+    text = scratch.evaluate_cell("s", 2, 1)
+    return text.strip() if isinstance(text, str) else ""
+
+
+def _printable(text: str) -> str:
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+class _Reporter:
+    def __init__(self, book: Book, calculation: Calculation) -> None:
+        self.book, self.calculation = book, calculation
+
+    def value(self, sheet: str, place: Position) -> Value:
+        values = self.calculation.sheets[sheet].values
+        return values[place] if place in values else self.book.sheets[sheet].value(place)
+
+    def label(self, sheet: str, area: Area) -> str:
+        """The nearest text to the left of a single cell, or else just above."""
+        left = [(area.top, area.left - step) for step in range(1, 8) if area.shape[0] == 1]
+        for place in [*left, (area.top - 1, area.left)]:
+            text = self.value(sheet, place)
+            if (
+                isinstance(text, str)
+                and text.strip()
+                and place not in self.book.sheets[sheet].formulas
+            ):
+                return _printable(text.strip())[:90]
+        return ""
+
+    def text(self, sheet: str, place: Position, in_full: bool) -> str:
+        value = self.value(sheet, place)
+        if isinstance(value, CellError):
+            return value.code
+        if isinstance(value, bool):
+            return str(value).upper()
+        if not isinstance(value, float):
+            return _printable(value or "")
+        if not in_full:
+            return f"{value:.6g}"
+        exact, code = f"{value:.12g}", self.book.number_format(sheet, place)
+        shown = _formatted(value, code) if code else ""
+        return (
+            f"{shown}  ({exact})" if shown and shown.replace(",", "") != exact else shown or exact
+        )
+
+    def result(self, sheet: str, area: Area, name: str) -> Line:
+        height, width = area.shape
+        rows = [
+            [
+                self.text(sheet, (area.top + i, area.left + j), in_full=height == width == 1)
+                for j in range(min(width, _MOST_COLUMNS))
+            ]
+            + ["..."] * (width > _MOST_COLUMNS)
+            for i in range(min(height, _MOST_ROWS))
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+        lines += [f"... {height - _MOST_ROWS:,} more rows"] * (height > _MOST_ROWS)
+        label = self.label(sheet, area) if height == width == 1 else ""
+        return Line(on_sheet(sheet, str(area)), label or name, lines)
+
+    def named(self, prefix: str) -> Iterator[tuple[str, Area, str]]:
+        """The areas whose names begin with `prefix`, in the order that a reader meets them."""
+        order = list(self.book.sheets)
+        found = [
+            (*reference, name.name[len(prefix) :].replace("_", " "))
+            for name in self.book.names
+            if name.name.lower().startswith(prefix)
+            and (reference := parse_reference(name.formula))
+            and reference[0] in order
+        ]
+        yield from sorted(found, key=lambda each: (order.index(each[0]), each[1]))
+
+    def calls(self) -> Iterator[tuple[str, Area, str]]:
+        for name, sheet in self.book.sheets.items():
+            for place, formula in sheet.formulas.items():
+                if calls_ours(formula.text):
+                    area = self.calculation.sheets[name].areas.get(place, Area(*place, *place))
+                    ours = filter(None, map(our_name, sorted(called_names(formula.text))))
+                    yield name, area, ", ".join(ours)
+
+    def checks(self) -> Iterator[Line]:
+        for sheet, area, name in self.named(CHECK):
+            for place in area.cells():
+                value = self.value(sheet, place)
+                verdict = (
+                    PASS if value is True or value == PASS else SKIP if value == SKIP else FAIL
+                )
+                label = self.label(sheet, Area(*place, *place)) or name
+                yield Line(on_sheet(sheet, a1(place)), label, [verdict])
+        for each in self.book.names:
+            if each.name.lower().startswith(CHECK) and "#REF!" in each.formula:
+                yield Line(each.name, "Its cell has been deleted", [FAIL])
+
+    def errors(self) -> Iterator[Line]:
+        """Those with a reason of their own come first, since the rest often follow from them."""
+        found = [
+            (on_sheet(sheet, a1(place)), value)
+            for sheet, results in self.calculation.sheets.items()
+            for place, value in sorted(results.values.items())
+            if isinstance(value, CellError)
+        ]
+        for address, (code, reason) in sorted(found, key=lambda each: not each[1].reason):
+            reason = reason or _REASONS.get(code, "The formula has no value.")
+            yield Line(address, code, [_printable(reason)])
+
+
+def report(book: Book, calculation: Calculation, every_call: bool = False) -> Report:
+    """Results are the cells named Result_..., or if there are none, those that call xlcredit."""
+    reporter = _Reporter(book, calculation)
+    places = {(sheet, area): name for sheet, area, name in reporter.named(RESULT)}
+    if every_call or not places:
+        places = {(sheet, area): name for sheet, area, name in reporter.calls()} | places
+    results = [reporter.result(sheet, area, name) for (sheet, area), name in places.items()]
+    return Report(results, list(reporter.checks()), list(reporter.errors()))

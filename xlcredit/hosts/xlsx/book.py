@@ -1,0 +1,136 @@
+"""A workbook: its sheets, names, tables and number formats."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from xlcredit.hosts.xlsx.addresses import Area, Position, parse_reference
+from xlcredit.hosts.xlsx.package import Package, damaged, serialised
+from xlcredit.hosts.xlsx.worksheet import Worksheet, text_of
+from xlcredit.sheet.results import Value
+
+_BUILT_IN_FORMATS = {1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%"}
+_BUILT_IN_FORMATS |= {11: "0.00E+00", 14: "yyyy-mm-dd"}
+
+
+class Name(NamedTuple):
+    name: str
+    formula: str
+    sheet: str | None  # that it is local to
+
+
+class ListTable(NamedTuple):
+    name: str
+    sheet: str
+    area: Area
+    columns: list[str]
+    has_header: bool
+    has_totals: bool
+
+
+@dataclass
+class SheetResults:
+    """The value of every cell that a formula fills, and the area of each array formula."""
+
+    values: dict[Position, Value] = field(default_factory=dict)
+    areas: dict[Position, Area] = field(default_factory=dict)
+
+
+@dataclass
+class Calculation:
+    sheets: dict[str, SheetResults]
+    notes: list[str] = field(default_factory=list)
+
+
+class Book:
+    """Each Book has its own XML trees, so changing one leaves the package and other Books alone."""
+
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        try:
+            self._load()
+        except (ValueError, LookupError) as error:
+            raise damaged(package.name, "its sheets cannot be read") from error
+
+    def _load(self) -> None:
+        package = self.package
+        self._part = next(iter(package.related("", "officeDocument").values()), "xl/workbook.xml")
+        self.root = package.xml(self._part)
+        strings = [
+            text_of(item)
+            for part in package.related(self._part, "sharedStrings").values()
+            for item in package.xml(part).iterchildren("{*}si")
+        ]
+        parts = package.related(self._part, "worksheet")
+        listed = self.root.findall("{*}sheets/{*}sheet")
+        self._parts = {
+            sheet.get("name", ""): parts[str(link)]
+            for sheet in listed
+            for key, link in sheet.items()
+            if str(key).endswith("}id") and link in parts
+        }
+        self.sheets = {name: Worksheet(package.xml(p), strings) for name, p in self._parts.items()}
+        if not self.sheets:
+            raise damaged(package.name, "it has no worksheets")
+        self.name_elements = self.root.findall("{*}definedNames/{*}definedName")
+        self.names = [
+            Name(each.get("name", ""), each.text or "", scope and listed[int(scope)].get("name"))
+            for each in self.name_elements
+            for scope in [each.get("localSheetId")]
+        ]
+        self.tables = [
+            ListTable(
+                table.get("displayName", ""),
+                sheet,
+                Area.parse(table.get("ref", "")),
+                [column.get("name", "") for column in table.iterfind("{*}tableColumns/*")],
+                table.get("headerRowCount") != "0",
+                table.get("totalsRowCount", "0") != "0",
+            )
+            for sheet, part in self._parts.items()
+            for table in map(package.xml, package.related(part, "table").values())
+        ]
+
+    @cached_property
+    def single_cell_names(self) -> set[str]:
+        """In upper case, the names that stand for one cell on whichever sheet they are used."""
+        found = [(name.name.upper(), parse_reference(name.formula)) for name in self.names]
+        others = {name for name, place in found if not place or place[1].shape != (1, 1)}
+        return {name for name, _ in found} - others
+
+    @cached_property
+    def _formats(self) -> dict[int, str]:
+        formats: dict[int, str] = {}
+        for styles in map(self.package.xml, self.package.related(self._part, "styles").values()):
+            codes = {str(number): code for number, code in _BUILT_IN_FORMATS.items()}
+            for each in styles.iterfind("{*}numFmts/{*}numFmt"):
+                codes[each.get("numFmtId", "")] = each.get("formatCode", "")
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+                formats[number] = codes.get(style.get("numFmtId", ""), "")
+        return formats
+
+    def number_format(self, sheet: str, place: Position) -> str:
+        """The format code of a cell, or "" for General."""
+        code = self._formats.get(self.sheets[sheet].style(place), "")
+        return "" if code.lower() == "general" else code
+
+    def store(self, calculation: Calculation) -> None:
+        for name, results in calculation.sheets.items():
+            sheet = self.sheets[name]
+            sheet.clear_results()
+            for place, area in results.areas.items():
+                if area != sheet.formulas[place].area:
+                    sheet.set_area(place, area)
+            for place, value in results.values.items():
+                sheet.store(place, value)
+
+    def to_bytes(self, with_names: bool = False) -> bytes:
+        """The package, with the sheets that have formulas, and if asked the names, updated."""
+        changed = {
+            self._parts[name]: sheet.to_bytes()
+            for name, sheet in self.sheets.items()
+            if sheet.formulas
+        }
+        if with_names:
+            changed[self._part] = serialised(self.root)
+        return self.package.with_parts(changed)

@@ -1,0 +1,69 @@
+"""Finding and rewriting the calls in the text of a formula."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from formualizer import TokenizerError, TokenSubType, TokenType, tokenize
+
+from xlcredit.sheet.index import MODULES
+
+# What programs put before an add-in's function when they save: a link, a path, or a marker.
+_PREFIX = re.compile(r"^(?:.*!)?(?:_xll\.|_xludf\.|_xlfn\.|org\.xlcredit\.functions\.)*", re.I)
+_OURS = re.compile("|".join(MODULES), re.IGNORECASE)
+_CALLED = re.compile(r"([^\W\d][\w.]*)\(")
+_QUOTED = re.compile(r'"[^"]*"|\'[^\']*\'|\[[^\]]*\]')
+
+
+def our_name(called: str) -> str | None:
+    """The xlcredit function that a stored name stands for."""
+    name = _PREFIX.sub("", called).upper()
+    return name if name in MODULES else None
+
+
+def called_names(formula: str) -> set[str]:
+    """Every function that a formula calls, without link or path."""
+    return set(_CALLED.findall(_QUOTED.sub(" ", formula)))
+
+
+def calls_ours(formula: str) -> bool:
+    return bool(_OURS.search(formula)) and any(map(our_name, called_names(formula)))
+
+
+@dataclass
+class _Open:
+    name: str | None  # of an xlcredit function, and None for any other bracket
+    start: int  # where its current argument starts among the pieces
+
+
+def rewrite(
+    formula: str,
+    prefix: str = "",
+    argument: Callable[[str], str] = lambda text: text,
+    operand: Callable[[str], str] = lambda text: text,
+) -> str:
+    """The formula with `prefix` before our functions, and their arguments and its names mapped."""
+    try:
+        tokens = tokenize(f"={formula}").tokens()
+    except TokenizerError:
+        return formula  # the host that evaluates it will report it
+    pieces: list[str] = []
+    stack: list[_Open] = []
+    for token in tokens:
+        kind, subtype, text = token.token_type, token.subtype, token.value
+        ends_argument = subtype in (TokenSubType.Arg, TokenSubType.Close)
+        if ends_argument and stack and stack[-1].name:
+            given = "".join(pieces[stack[-1].start :]).strip()
+            is_empty_call = not given and subtype == TokenSubType.Close and pieces[-1].endswith("(")
+            pieces[stack[-1].start :] = [] if is_empty_call else [argument(given)]
+            stack[-1].start = len(pieces) + 1
+        if subtype == TokenSubType.Open:
+            name = our_name(text[:-1]) if kind == TokenType.Func else None
+            text = f"{prefix}{name}(" if name else text
+            stack.append(_Open(name, len(pieces) + 1))
+        elif subtype == TokenSubType.Close and stack:
+            stack.pop()
+        elif subtype == TokenSubType.Range:
+            text = operand(text)
+        pieces.append(text)
+    return "".join(pieces)

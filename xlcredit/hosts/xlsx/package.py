@@ -1,0 +1,105 @@
+"""The zip archive of XML parts that a workbook is."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeAlias
+from urllib.parse import unquote
+
+from lxml import etree
+
+from xlcredit.hosts.errors import HostError
+
+Element: TypeAlias = etree._Element
+MAX_UNPACKED = 2**30
+_COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
+_SAVE_AGAIN = "Save it as .xlsx or .xlsm in Excel or LibreOffice."
+
+
+def damaged(name: str, detail: str) -> HostError:
+    return HostError(
+        f"{name} is damaged or is not a workbook ({detail}). Restore it from a copy, or open it "
+        "in a spreadsheet program and save it as .xlsx."
+    )
+
+
+def zipped(parts: Mapping[str, bytes]) -> bytes:
+    """An archive with no dates in it, so that the same parts give the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in parts.items():
+            entry = zipfile.ZipInfo(name)
+            entry.create_system, entry.external_attr = 3, 0o644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def serialised(root: Element) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+class Package:
+    """The parts by name. `name` is how messages refer to the file."""
+
+    def __init__(self, parts: Mapping[str, bytes], name: str) -> None:
+        self.parts, self.name = dict(parts), name
+
+    @classmethod
+    def open(cls, path: Path) -> "Package":
+        if path.is_dir():
+            raise HostError(f"{path} is a folder. Give the path of a workbook in it.")
+        try:
+            return cls.from_bytes(path.read_bytes(), str(path))
+        except FileNotFoundError:
+            raise HostError(f"{path} does not exist. Check its name and its folder.") from None
+        except OSError as error:
+            raise HostError(f"Cannot read {path}: {error.strerror}.") from None
+
+    @classmethod
+    def from_bytes(cls, content: bytes, name: str) -> "Package":
+        encrypted = HostError(f"{name} is encrypted. Save a copy with no password, and use that.")
+        if content.startswith(_COMPOUND_FILE):
+            if "EncryptedPackage".encode("utf-16-le") in content:
+                raise encrypted
+            raise HostError(f"{name} is in the old .xls format. {_SAVE_AGAIN}")
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                entries = archive.infolist()
+                if any(entry.flag_bits & 1 for entry in entries):
+                    raise encrypted
+                if sum(entry.file_size for entry in entries) > MAX_UNPACKED:
+                    raise HostError(f"{name} unpacks to over 1 GiB. Split it into smaller files.")
+                parts = {entry.filename: archive.read(entry) for entry in entries}
+        except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
+            raise damaged(name, "it does not unzip" if content else "it is empty") from None
+        if "mimetype" in parts or "xl/workbook.bin" in parts:
+            kind = "an OpenDocument file" if "mimetype" in parts else "a binary .xlsb workbook"
+            raise HostError(f"{name} is {kind}. {_SAVE_AGAIN}")
+        return cls(parts, name)
+
+    def xml(self, part: str) -> Element:
+        """A fresh tree of one part."""
+        if part not in self.parts:
+            raise damaged(self.name, f"{part} is missing")
+        try:
+            return etree.fromstring(self.parts[part], etree.XMLParser(resolve_entities=False))
+        except etree.XMLSyntaxError:
+            raise damaged(self.name, f"{part} is not valid XML") from None
+
+    def related(self, part: str, kind: str) -> dict[str, str]:
+        """The parts of one kind that `part` links to, by link id. "" is the package itself."""
+        folder, file = posixpath.split(part)
+        links = posixpath.join(folder, "_rels", f"{file}.rels")
+        return {
+            link.get("Id", ""): posixpath.normpath(
+                posixpath.join("/", folder, unquote(link.get("Target", "")))
+            ).lstrip("/")
+            for link in (self.xml(links) if links in self.parts else ())
+            if link.get("Type", "").endswith(f"/{kind}")
+        }
+
+    def with_parts(self, changed: Mapping[str, bytes]) -> bytes:
+        return zipped(self.parts | dict(changed))

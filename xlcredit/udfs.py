@@ -1,0 +1,42 @@
+"""The functions for xlwings' own Import Functions button: set UDF Modules to xlcredit.udfs.
+
+xlwings' wrappers cannot make a true error cell, so on this route an error is text that begins
+with its code and goes on with its reason.
+"""
+
+import inspect
+from typing import Any
+
+import xlwings
+
+from xlcredit.hosts.excel.server import price
+from xlcredit.sheet import registry
+from xlcredit.sheet.errors import CellError
+from xlcredit.sheet.function import Function
+
+
+def _exported(function: Function) -> Any:
+    def udf(*given: Any) -> list[list[Any]]:
+        return [
+            [f"{cell.code} {cell.reason}" if isinstance(cell, CellError) else cell for cell in row]
+            for row in price(function.name, given)
+        ]
+
+    parameters = [
+        inspect.Parameter(
+            each.name,
+            inspect.Parameter.VAR_POSITIONAL
+            if each.repeated
+            else inspect.Parameter.POSITIONAL_OR_KEYWORD,
+            default=None if each.optional else inspect.Parameter.empty,
+        )
+        for each in function.arguments
+    ]
+    udf.__name__, udf.__doc__, udf.__annotations__ = function.name, function.manual.summary, {}
+    udf.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    for each in function.arguments:
+        xlwings.arg(each.name, convert="raw", doc=function.manual.arguments[each.name])(udf)
+    return xlwings.func(category="xlcredit")(xlwings.ret(convert="raw")(udf))
+
+
+globals().update({function.name: _exported(function) for function in registry.functions()})
