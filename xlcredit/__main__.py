@@ -1,0 +1,5 @@
+"""`python -m xlcredit` is the `xlcredit` command."""
+
+from xlcredit.cli import main
+
+main(prog_name="xlcredit")

@@ -1,0 +1,244 @@
+"""The command line. Each command imports what it needs, so that the others start quickly."""
+
+import io
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from xlcredit import __version__
+from xlcredit.hosts.errors import HostError
+from xlcredit.sheet import registry
+
+if TYPE_CHECKING:
+    from xlcredit.hosts.python import Finding
+    from xlcredit.hosts.report import Line
+
+_MOST_LINES = 100
+_HOST = click.option(
+    "--host",
+    type=click.Choice(["excel", "libreoffice"], case_sensitive=False),
+    help="Only this program. By default, every one that is found.",
+)
+_FOLDER = click.option(
+    "--folder",
+    type=click.Path(path_type=Path, file_okay=False),
+    help="The folder of the Excel add-in, if not Excel's own start-up folder.",
+)
+_FORCE = click.option("--force", is_flag=True, help="Replace a file that already exists.")
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a sheet's name may not fit the terminal
+        try:
+            return super().invoke(ctx)
+        except HostError as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="xlcredit %(version)s")
+def main() -> None:
+    """Credit-risk formulas for Excel, LibreOffice Calc and Python."""
+
+
+def _section(title: str, lines: "list[Line]", limit: int | None) -> None:
+    if not lines:
+        return
+    shown = lines[:limit]
+    first = max(len(line.address) for line in shown)
+    second = max(len(line.label) for line in shown)
+    click.secho(title, bold=True)
+    for address, label, rows in shown:
+        start = f"  {address:<{first}}  {label:<{second}}"
+        text = f"{start}  {rows[0]}" if len(rows) == 1 else "\n      ".join([start.rstrip(), *rows])
+        click.echo(text)
+    if len(lines) > len(shown):
+        click.echo(f"  ... and {len(lines) - len(shown):,} more. --all lists them.")
+
+
+@main.command()
+@click.argument("book", type=click.Path(path_type=Path, readable=False))
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Save the result here.")
+@click.option(
+    "--host",
+    type=click.Choice(["builtin", "libreoffice"], case_sensitive=False),
+    default="builtin",
+    show_default=True,
+    help="The engine that evaluates the formulas.",
+)
+@click.option("--all", "everything", is_flag=True, help="Print every cell that calls xlcredit.")
+def calc(book: Path, output: Path | None, host: str, everything: bool) -> None:
+    """Recalculate a workbook, and print its results and checks.
+
+    BOOK is never changed, unless it is also given to --output. The exit status is 1 if a cell is
+    an error or a check fails.
+    """
+    from xlcredit.hosts.files import write_whole
+    from xlcredit.hosts.report import PASS, SKIP, report
+    from xlcredit.hosts.xlsx.book import Book
+    from xlcredit.hosts.xlsx.package import Package
+
+    if host == "builtin":
+        from xlcredit.hosts.headless.engine import calculate
+    else:
+        from xlcredit.hosts.libreoffice.calculate import calculate
+
+    workbook = Book(Package.open(book))
+    if output and output.suffix.lower() != book.suffix.lower():
+        raise HostError(f"{output} will be in the format of {book}. End its name in {book.suffix}.")
+    calculation = calculate(workbook)
+    found = report(workbook, calculation, everything)
+    if output:
+        workbook.store(calculation)
+        write_whole(output, workbook.to_bytes())
+
+    limit = None if everything else _MOST_LINES
+    _section("Results", found.results, limit)
+    _section("Checks", found.checks, None)
+    _section("Errors", found.errors, None)
+    for note in calculation.notes:
+        click.echo(f"Note: {note}")
+    verdicts = [check.rows[0] for check in found.checks]
+    summary = [f"Formulas: {sum(len(sheet.formulas) for sheet in workbook.sheets.values()):,}."]
+    if verdicts:
+        skipped = f", {verdicts.count(SKIP)} not applicable" if SKIP in verdicts else ""
+        summary += [
+            f"Checks: {verdicts.count(PASS)} pass, {len(found.failed_checks)} fail{skipped}."
+        ]
+    summary += [f"Error cells: {len(found.errors):,}."] + [f"Saved to {output}."] * bool(output)
+    click.echo(" ".join(summary))
+    sys.exit(1 if found.errors or found.failed_checks else 0)
+
+
+def _definitions(rows: list[tuple[str, str]]) -> None:
+    formatter = click.HelpFormatter(max_width=110)
+    formatter.write_dl(rows)
+    click.echo(formatter.getvalue(), nl=False)
+
+
+@main.command()
+@click.argument("template", required=False)
+@click.option("--excel", is_flag=True, help="Write the .xlsm that calls the Excel add-in.")
+@_FORCE
+def new(template: str | None, excel: bool, force: bool) -> None:
+    """List the template workbooks, or write one to this folder."""
+    from xlcredit.hosts.files import write_whole
+    from xlcredit.templates import TEMPLATES, build
+
+    if template is None:
+        _definitions([(name, each.summary) for name, each in TEMPLATES.items()])
+        return
+    name, _, suffix = template.lower().partition(".")
+    if name not in TEMPLATES or suffix not in ("", "xlsx", "xlsm"):
+        raise HostError(f"There is no template {template}. Choose from {', '.join(TEMPLATES)}.")
+    excel = excel or suffix == "xlsm"
+    path = Path(f"{name}.{'xlsm' if excel else 'xlsx'}")
+    if path.exists() and not force:
+        raise HostError(f"{path} already exists. Rename it, or replace it with --force.")
+    write_whole(path, build(name, excel))
+    click.echo(f"Wrote {path}. Open it, or run: xlcredit calc {path}")
+
+
+@main.command()
+@click.argument("word", required=False)
+def functions(word: str | None) -> None:
+    """List the functions, those that mention WORD, or explain the one named WORD."""
+    from xlcredit.sheet.examples import example_formula, example_result
+
+    wanted = (word or "").strip().lstrip("=").upper()
+    if wanted not in registry.names():
+        listed = [(each.name, each.manual.summary) for each in registry.functions()]
+        if not (matches := [row for row in listed if wanted in " ".join(row).upper()]):
+            raise HostError(f"No function mentions {word}. `xlcredit functions` lists them all.")
+        _definitions(matches)
+        return
+    function = registry.find(wanted)
+    manual = function.manual
+    for paragraph in function.signature, manual.summary, *manual.details:
+        click.echo(click.wrap_text(paragraph) + "\n")
+    _definitions([*manual.arguments.items(), ("Returns", manual.returns)])
+    click.echo(f"\n{example_formula(function)}")
+    for row in example_result(function):
+        click.echo("  " + "  ".join(row))
+
+
+def _hosts(host: str | None, folder: Path | None) -> list[str]:
+    from xlcredit.hosts.excel.setup import has_excel
+    from xlcredit.hosts.libreoffice.office import find_soffice
+
+    if host or folder:
+        return [host or "excel"]
+    return ["excel"] * has_excel() + ["libreoffice"] * bool(find_soffice())
+
+
+@main.command()
+@_HOST
+@_FOLDER
+def install(host: str | None, folder: Path | None) -> None:
+    """Add the functions to Excel and LibreOffice Calc. Close them first."""
+    from xlcredit.hosts.excel import setup
+    from xlcredit.hosts.libreoffice.office import Office
+    from xlcredit.hosts.python import can_price, interpreter
+
+    if not (hosts := _hosts(host, folder)):
+        raise HostError(
+            "Neither Excel for Windows nor LibreOffice was found. `xlcredit calc` needs neither."
+        )
+    if not (python := can_price(interpreter())).ok:
+        raise HostError(python.text)
+    if "excel" in hosts:
+        path = setup.install(folder or setup.startup_folder(), setup.this_runtime())
+        click.echo(
+            f"Excel: wrote {path}. To test it, open the file of `xlcredit new tour --excel`."
+        )
+    if "libreoffice" in hosts:
+        Office.find().install()
+        click.echo("LibreOffice: added the extension. It works from the next start of LibreOffice.")
+
+
+@main.command()
+@_HOST
+@_FOLDER
+def uninstall(host: str | None, folder: Path | None) -> None:
+    """Remove the functions from Excel and LibreOffice Calc. Workbooks are left alone."""
+    from xlcredit.hosts.excel import setup
+    from xlcredit.hosts.libreoffice.office import Office
+
+    hosts = _hosts(host, folder)
+    removed = []
+    if "excel" in hosts and setup.uninstall(folder or setup.startup_folder()):
+        removed.append("the Excel add-in")
+    if "libreoffice" in hosts and Office.find().uninstall():
+        removed.append("the LibreOffice extension")
+    click.echo(f"Removed {' and '.join(removed)}." if removed else "Nothing was installed.")
+
+
+@main.command()
+@_HOST
+@_FOLDER
+def doctor(host: str | None, folder: Path | None) -> None:
+    """Say what is wrong with the set-up, and how to mend it."""
+    from xlcredit.hosts.excel import setup
+    from xlcredit.hosts.libreoffice.doctor import examine
+    from xlcredit.hosts.libreoffice.office import Office
+    from xlcredit.hosts.python import can_price, interpreter
+
+    hosts = _hosts(host, folder)
+    findings: dict[str, list[Finding]] = {
+        "Python": [can_price(interpreter(), "formualizer", "lxml")]
+    }
+    if "excel" in hosts:
+        findings["Excel"] = setup.examine(folder or setup.startup_folder(), setup.this_runtime())
+    if "libreoffice" in hosts:
+        findings["LibreOffice"] = examine(Office.find())
+    for name, found in findings.items():
+        for ok, text in found:
+            click.echo(f"{'ok     ' if ok else 'PROBLEM'} {name}: {text}")
+    for name in ("Excel", "LibreOffice") if not (host or folder) else ():
+        if name not in findings:
+            click.echo(f"-       {name}: not found{' (Windows only)' * (name == 'Excel')}.")
+    sys.exit(0 if all(each.ok for found in findings.values() for each in found) else 1)
