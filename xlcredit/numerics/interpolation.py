@@ -41,7 +41,7 @@ def tabulate(
         sampled = function((start[:, None] + length[:, None] * u**3).ravel()).reshape(u.shape)
         largest = max(largest, float(np.abs(sampled).max()))
         series = sampled @ to_coefficients.T
-        rough = np.abs(series[:, -2:]).max(axis=1) > tolerance * largest
+        rough = np.abs(series[:, -(degree // 4) :]).max(axis=1) > tolerance * largest
         if halvings == _MAX_HALVINGS:
             rough[:] = False
         for i in np.flatnonzero(~rough):

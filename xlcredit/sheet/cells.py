@@ -25,6 +25,7 @@ class Cells:
     ndim: int  # of what the caller passed: 0 for a single value, 1 for a list
     rows: Any  # the caller's row number, from 0, of each row
     columns: Any
+    given: tuple[int, int]  # the shape of the whole argument
     transposed: bool = False
     pandas: Any = None  # the Series or DataFrame that these cells came from
 
@@ -44,7 +45,7 @@ class Cells:
         """The rows and columns chosen by slices, masks or positions."""
         raw, values, forms = (a[rows][:, columns] for a in (self.raw, self.values, self.forms))
         kept = np.asarray(self.rows)[rows], np.asarray(self.columns)[columns]
-        return Cells(raw, values, forms, self.ndim, *kept, self.transposed, self.pandas)
+        return Cells(raw, values, forms, self.ndim, *kept, self.given, self.transposed, self.pandas)
 
     def flipped(self) -> "Cells":
         turned = replace(self, raw=self.raw.T, values=self.values.T, forms=self.forms.T)
@@ -67,9 +68,9 @@ class Cells:
         if self.ndim == 0:
             return name
         row, column = self.rows[i] + 1, self.columns[j] + 1
-        height, width = self.rows[-1] + 1, self.columns[-1] + 1
+        height, width = self.given
         if self.transposed:
-            row, column, height, width = column, row, width, height
+            row, column = column, row
         if width == 1:
             return f"{name} (row {row})"
         return (
@@ -109,7 +110,9 @@ def read_cells(argument: Any, name: str) -> Cells:
         read = np.array([_read_cell(cell) for cell in raw.flat], dtype=float)
         forms, values = read[:, 0].astype(np.int8).reshape(raw.shape), read[:, 1].reshape(raw.shape)
     height, width = raw.shape
-    return Cells(raw, values, forms, ndim, range(height), range(width), pandas=labelled)
+    return Cells(
+        raw, values, forms, ndim, range(height), range(width), (height, width), pandas=labelled
+    )
 
 
 def _from_pandas(labelled: Any) -> Any:

@@ -140,7 +140,9 @@ def per_cell(
     def explain(k: int) -> InputError:
         return refusal(*divmod(k, width))
 
-    return Reading(values, cells, cells.shape, cells.extent(), bad, explain, per_cell=True)
+    # A pandas row has a label, so it is a row of data even if it is blank and last.
+    extent = cells.extent() if cells.pandas is None else cells.shape
+    return Reading(values, cells, cells.shape, extent, bad, explain, per_cell=True)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,11 @@ Private Function XlcreditPrice(ByVal functionName As String, ByVal given As Vari
     ReDim request(0 To UBound(given) - LBound(given) + 1)
     request(0) = functionName
     For i = LBound(given) To UBound(given)
-        request(i - LBound(given) + 1) = XlcreditValues(given(i))
+        If IsObject(given(i)) Then
+            request(i - LBound(given) + 1) = XlcreditValues(given(i))
+        Else
+            request(i - LBound(given) + 1) = given(i)
+        End If
     Next i
     XlcreditPrice = XlcreditCells(XLPy().CallUDF("xlcredit.hosts.excel.server", "call", request))
     Exit Function
@@ -20,12 +24,10 @@ Failed:
 End Function
 
 ' Value2 keeps dates and currency as plain numbers. Whole columns are cut to the rows in use.
-Private Function XlcreditValues(ByVal given As Variant) As Variant
+Private Function XlcreditValues(ByVal given As Range) As Variant
     Dim lastRow As Long
 
-    If Not IsObject(given) Then
-        XlcreditValues = given
-    ElseIf given.Areas.Count > 1 Then
+    If given.Areas.Count > 1 Then
         XlcreditValues = CVErr(2023)
     ElseIf given.Rows.Count = given.Worksheet.Rows.Count Then
         lastRow = given.Worksheet.UsedRange.Row + given.Worksheet.UsedRange.Rows.Count - 1

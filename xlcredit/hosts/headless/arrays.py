@@ -67,6 +67,7 @@ _TOTALS = frozenset(
         "OR",
     )
 )
+_ONE_RESULT = _TOTALS | _PARTLY.keys() - {"INDEX", "XLOOKUP"}
 _MAKE_ARRAYS = re.compile(
     r"SEQUENCE|OFFSET|INDIRECT|ANCHORARRAY|MUNIT|RANDARRAY|[HV]STACK|TEXTSPLIT"
 )
@@ -122,7 +123,7 @@ def lift(formula: str, is_single: Callable[[str], bool]) -> str:
                 or _MAKE_ARRAYS.fullmatch(done.function)
                 or our_name(done.function)
             )
-            several = bool(lifted or makes or (done.arrays and done.function not in _TOTALS))
+            several = bool(lifted or makes or (done.arrays and done.function not in _ONE_RESULT))
         elif subtype == TokenSubType.Range:
             several = ":" in text or not (ONE_CELL.fullmatch(text) or is_single(text))
         else:
@@ -213,5 +214,5 @@ MATRIX_FUNCTIONS = {
     "MMULT": _on_matrices(np.matmul),
     "MINVERSE": _on_matrices(np.linalg.inv),
     "MDETERM": _on_matrices(np.linalg.det),
-    "MUNIT": _on_matrices(lambda size: np.eye(int(size.item()))),
+    **dict.fromkeys(("MUNIT", "_XLFN.MUNIT"), _on_matrices(lambda size: np.eye(int(size.item())))),
 }

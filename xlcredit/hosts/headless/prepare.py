@@ -30,7 +30,7 @@ def fitted(formula: str, shape: tuple[int, int]) -> str:
 
 @cache
 def _engine_has(function: str) -> bool:
-    if function.upper().removeprefix("_XLFN.") in MATRIX_FUNCTIONS:
+    if function.upper() in MATRIX_FUNCTIONS:
         return True
     probe = formualizer.Workbook()
     probe.add_sheet("probe")

@@ -52,6 +52,7 @@ class Worksheet:
                     cell.set("r", address := a1((row, column + 1)))
                 column = position(address)[1]
                 self.cells[row, column] = cell
+                self.value((row, column))  # a damaged value shows now, not halfway through a job
                 if (element := cell.find(f"{self._namespace}f")) is None:
                     continue
                 kind, text = element.get("t"), element.text or ""

@@ -56,18 +56,21 @@ def _gaussian(levels: Array, loadings: Array, offsets: Array) -> Array:
     sure = (levels - _SURE * own) / loadings
     low = np.clip(np.where(loadings > 0, sure, -np.inf).max(axis=1), -reach, reach)
     high = np.clip(np.where(loadings < 0, sure, np.inf).min(axis=1), low, reach)
-    offsets = offsets[: np.searchsorted(offsets, (high - low).max()) + 1]
+    certain, top = ndtr(low) + ndtr(-high), high
+    if (loadings > 0).all():  # and beyond this one, all are sure to survive
+        top = np.clip(((levels + reach[:, None] * own) / loadings).max(axis=1), low, high)
+    offsets = offsets[: np.searchsorted(offsets, (top - low).max()) + 1]
     edges = low[:, None] + offsets
     if (loadings < 0).any():
         edges = np.sort(np.concatenate([edges, high[:, None] - offsets], axis=1))
     if len(offsets) < 2:
-        return np.ones(len(levels))
-    z, weights = panel_rule(np.clip(edges, low[:, None], high[:, None]), _ORDER)
+        return np.asarray(certain)
+    z, weights = panel_rule(np.clip(edges, low[:, None], top[:, None]), _ORDER)
     log_survival = np.zeros_like(z)
     for level, loading, spread in zip(levels.T, loadings, own, strict=True):
         log_survival += log_ndtr((loading * z - level[:, None]) / spread)
     inside = (weights * np.exp(-z * z / 2) * -np.expm1(log_survival)).sum(axis=1)
-    return np.asarray(ndtr(low) + ndtr(-high) + inside / math.sqrt(2 * math.pi))
+    return np.asarray(certain + inside / math.sqrt(2 * math.pi))
 
 
 def any_default(cumulative_hazard: Array, loadings: Array, df: float | None) -> Array:

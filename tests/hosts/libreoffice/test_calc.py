@@ -1,0 +1,126 @@
+"""In real LibreOffice, started headless, with its settings in a temporary folder."""
+
+import functools
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.books import (
+    SPREAD,
+    SPREAD_VALUE,
+    TOP,
+    opened,
+    roughly,
+    run,
+    values_of,
+    with_inputs,
+    written,
+)
+from support.calls import CALLS, assert_same, expected, grid_at, sheet_of_calls
+
+from xlcredit.hosts.headless.engine import calculate
+from xlcredit.hosts.libreoffice.calculate import calculate_in
+from xlcredit.hosts.report import report
+from xlcredit.sheet import registry
+
+
+def test_every_call_gives_what_python_gives(office):
+    content, areas = sheet_of_calls()
+    values = calculate_in(office, opened(content)).sheets["My calls"].values
+    for area, call in zip(areas, CALLS, strict=True):
+        assert_same(grid_at(values.get, area), expected(*call))
+
+
+def test_a_users_own_file_works_when_calc_opens_it(office):
+    """Nothing is rewritten here, and the stored values are wrong."""
+    content, areas = sheet_of_calls()
+    sheet = opened(office.convert(content, "xlsx")).sheets["My calls"]
+    for area, (name, arguments) in zip(areas, CALLS, strict=True):
+        required = sum(not each.optional for each in registry.find(name).arguments)
+        if name == "XLCREDIT_WHY" or None not in arguments[:required]:
+            assert_same(grid_at(sheet.value, area), expected(name, arguments))
+
+
+def test_binding_names_leaves_text_alone_and_calcs_copy_works_headless(office):
+    cells = {"A1": f"=[1]!{SPREAD}", "A2": f'="{SPREAD.lower()}"&""', "A3": SPREAD.lower()}
+    copy = office.convert(written(cells), "xlsx")
+    stored = [opened(copy).sheets["Sheet"].value((row, 1)) for row in (1, 2, 3)]
+    assert stored == [pytest.approx(SPREAD_VALUE), SPREAD.lower(), SPREAD.lower()]
+    assert values_of(copy)["A1"] == pytest.approx(SPREAD_VALUE)
+
+
+def test_values_are_calcs_own_and_errors_have_reasons(office):
+    cells = {
+        "A1": '=INFO("release")',
+        "A2": "=MERTON_SPREAD(100,70,rate,0.25,5)",
+        "A3": "=JLT_QT({0.9,0.1},2)",
+    }
+    content = written(cells, {"rate": "Sheet!$H$1"})
+    assert not isinstance(values_of(content)["A1"], str)
+    values = values_of(content, functools.partial(calculate_in, office))
+    assert isinstance(values["A1"], str)
+    assert values["A2"].reason.startswith("rate is blank")
+    assert [values["B3"], values["B4"]] == pytest.approx([0.19, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        ("kkm.xlsx", {}),
+        ("kkm.xlsm", {"times": [0.5, 1, 2], "period_pd": [0.1, 0.3, 0.2], "rates": [0.05] * 3}),
+        ("tour.xlsx", {"vol": 0.4, "horizon": 2.5, "convention": "advance"}),
+    ],
+)
+def test_templates_agree_with_the_built_in_engine_cell_by_cell(office, name, inputs):
+    book = opened(with_inputs((TOP / "workbooks" / name).read_bytes(), **inputs))
+    in_calc, built_in = calculate_in(office, book), calculate(book)
+    found = report(book, in_calc)
+    assert found.checks and not found.failed_checks and not found.errors
+    for sheet, results in built_in.sheets.items():
+        assert in_calc.sheets[sheet].values == roughly(results.values, rel=1e-10, abs=1e-14)
+
+
+def test_the_command_line(soffice):
+    result = run("calc", TOP / "workbooks/kkm.xlsx", "--host", "libreoffice")
+    assert result.exit_code == 0 and "22.67%" in result.output
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses the distribution's Python and pgrep")
+def test_the_wizard_has_help_and_a_killed_worker_restarts(office):
+    script = Path(__file__).with_name("inside_calc.py").read_text()
+    command = ["/usr/bin/python3", "-c", script, str(office.soffice)]
+    done = subprocess.run(
+        command, env=office.environment(), capture_output=True, text=True, timeout=120, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    seen = json.loads(done.stdout.splitlines()[-1])
+    for function in registry.functions():
+        summary, arguments = seen["wizard"][function.name]
+        assert summary == function.manual.summary
+        assert arguments == [
+            [a.name, function.manual.arguments[a.name], a.optional or a.repeated]
+            for a in function.arguments
+        ]
+    assert seen["values"] == pytest.approx([SPREAD_VALUE] * 2)
+
+
+def test_install_doctor_and_uninstall(soffice, tmp_path, monkeypatch):
+    for variable in "UserInstallation", "UNO_SHARED_PACKAGES":
+        (tmp_path / variable).mkdir()
+        monkeypatch.setenv(variable, (tmp_path / variable).as_uri())
+    host = "--host", "libreoffice"
+    before = run("doctor", *host)
+    assert before.exit_code == 1 and "xlcredit install" in before.output
+    assert [run("install", *host).exit_code for _ in range(2)] == [0, 0]
+    assert run("doctor", *host).exit_code == 0
+
+    (settings,) = tmp_path.rglob("settings.json")
+    settings.write_text(settings.read_text().replace(json.dumps(sys.executable), '"moved"'))
+    broken = run("doctor", *host)
+    assert broken.exit_code == 1 and "does not price" in broken.output
+
+    assert "Removed" in run("uninstall", *host).output
+    assert "Nothing was installed" in run("uninstall", *host).output
+    assert not list(tmp_path.rglob("settings.json"))

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+from support.data import DEFAULT_RATES, YEARS
+
+import xlcredit as xc
+
+
+@pytest.mark.parametrize("rating", DEFAULT_RATES)
+def test_simulated_paths_default_at_the_given_rates(rating):
+    wanted, paths = np.array(DEFAULT_RATES[rating]), 1_000_000
+    steps = np.random.default_rng(1).standard_normal((paths, 6)) * np.diff(YEARS, prepend=0) ** 0.5
+    below = steps.cumsum(axis=1) < xc.hw_barrier(YEARS, wanted)
+    simulated = np.logical_or.accumulate(below, axis=1).mean(axis=0)
+    assert (np.abs(simulated - wanted) <= 4 * np.sqrt(wanted * (1 - wanted) / paths)).all()
+
+
+@pytest.mark.parametrize(
+    ("times", "pds"),
+    [
+        ([1, 2], [0.0018, 0.0044]),
+        ([0.01, 30], [1e-4, 0.5]),
+        ([10, 10.01], [0.3, 0.31]),
+        ([1, 2], [1e-25, 3e-25]),
+        ([1, 2], [0.2, 0.2 + 2**-40]),
+        ([1, 2], [0.999, 1 - 2**-30]),
+    ],
+)
+def test_the_second_barrier_solves_equation_4(times, pds):
+    first, second = xc.hw_barrier(times, pds)
+    assert stats.norm.cdf(first / times[0] ** 0.5) == pytest.approx(pds[0], rel=1e-10, abs=0)
+    start, step = stats.norm(scale=times[0] ** 0.5), stats.norm(scale=(times[1] - times[0]) ** 0.5)
+    for tail, wanted in (step.cdf, pds[1] - pds[0]), (step.sf, 1 - pds[1]):
+        points = first + np.array([0.01, 0.1, 1, 3]) * start.std()
+        mass = integrate.quad(
+            lambda u, tail=tail: start.pdf(u) * tail(second - u),
+            first,
+            15 * start.std(),
+            points=points,
+            epsabs=0,
+            epsrel=1e-11,
+        )[0]
+        assert mass == pytest.approx(wanted, rel=1e-8, abs=0)
+
+
+def test_a_zero_probability_gives_a_finite_barrier_that_changes_nothing_after_it():
+    barrier = xc.hw_barrier(YEARS, DEFAULT_RATES["AAA"])
+    assert barrier[:2] == pytest.approx([-8, -8 * 2**0.5])
+    assert barrier[2:] == pytest.approx(
+        xc.hw_barrier(YEARS[2:], DEFAULT_RATES["AAA"][2:]), abs=1e-9
+    )
+
+
+def test_many_dates_approach_the_flat_barrier_of_first_passage():
+    times = np.arange(1, 241) / 48
+    barrier = xc.hw_barrier(times, 2 * stats.norm.cdf(-2 / times**0.5))
+    # Broadie, Glasserman and Kou: watching at intervals moves a barrier by 0.5826 root steps.
+    assert barrier[100:] == pytest.approx(-2 + 0.5826 / 48**0.5, abs=2e-3)
+
+
+def test_time_scales_the_barrier_by_its_root():
+    rng = np.random.default_rng(2)
+    for _ in range(10):
+        times, pds = rng.uniform(0.1, 3, 6).cumsum(), np.sort(rng.uniform(0, 1, 6) ** 3)
+        assert xc.hw_barrier(4 * times, pds) == pytest.approx(
+            2 * xc.hw_barrier(times, pds), abs=1e-9
+        )
+
+
+@pytest.mark.parametrize(
+    ("times", "pds", "message"),
+    [
+        ([1, 2, 3], [0.02, 0.01, 0.03], "cumulative_pd falls .* time 2.* negative"),
+        ([1, 2], [0.5, 1], r"cumulative_pd \(row 2\).* below 1"),
+        ([1, 1 + 1e-10, 2], [0.1, 0.2, 0.3], "times .* too fine"),
+    ],
+)
+def test_refusals(times, pds, message):
+    with pytest.raises(xc.InputError, match=message):
+        xc.hw_barrier(times, pds)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+import xlcredit as xc
+
+TIMES, PDS = [1, 2, 5], [0.01, 0.03, 0.08]
+
+
+@pytest.mark.parametrize(
+    ("times", "pds", "shape"),
+    [
+        ([TIMES], [PDS], (1, 3)),
+        ([TIMES], PDS, (3, 1)),
+        (TIMES, [PDS], (3, 1)),
+        (["Years", *TIMES], PDS, (3,)),
+        (["Title", "Years", *TIMES, None], [None, "PD", *PDS, ""], (3,)),
+        (["Years", *TIMES], [None, *PDS], (3,)),
+        ([1, None, 2, 5], [0.01, None, 0.03, 0.08], (3,)),
+        ([*TIMES, None, None], PDS, (3,)),
+        (["1Y", "24M", "5"], ["1%", "300bp", "0,08"], (3,)),
+    ],
+)
+def test_lists_pair_up_in_any_layout(times, pds, shape):
+    result = xc.hw_barrier(times, pds)
+    assert result.shape == shape
+    assert np.array_equal(result.ravel(), xc.hw_barrier(TIMES, PDS))
+
+
+def test_the_result_stands_beside_unsorted_times():
+    assert np.array_equal(
+        xc.hw_barrier([5, 1, 2], [0.08, 0.01, 0.03]), xc.hw_barrier(TIMES, PDS)[[2, 0, 1]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("times", "pds", "message"),
+    [
+        ([1, None, 2, 5], [0.01, 0.03, None, 0.08], r"times \(row 2\) is blank"),
+        ([None, 1, 2, 5], [0.01, 0.03, 0.08, None], r"times \(row 1\) is blank"),
+        (["Years", 1, 2, 5], [0.01, 0.03, 0.08, None], r"times \(row 1\)"),
+        (TIMES, [0.01, 0.03, None], r"cumulative_pd \(row 3\) is blank"),
+        (TIMES, [0.01, 0.03], "cumulative_pd has 2 values, but times has 3"),
+        (TIMES, None, "cumulative_pd is blank"),
+        (None, None, "times is blank"),
+        ([1, 2, 2], PDS, r"times \(row 3\) repeats"),
+        ([[1, 2], [3, 4]], PDS, "one row or one column"),
+    ],
+)
+def test_a_blank_never_shifts_one_list_against_another(times, pds, message):
+    with pytest.raises(xc.InputError, match=message):
+        xc.hw_barrier(times, pds)
+
+
+def test_an_optional_list_may_have_blanks_and_some_lists_one_value():
+    wanted = xc.kkm_premium(TIMES, PDS, [0.05] * 3, 0.4, [0, 0.02, 0])
+    assert xc.kkm_premium(TIMES, PDS, "5%", 0.4, [None, 0.02, None]) == wanted
+    with pytest.raises(xc.InputError, match="rates has 1 value"):
+        xc.kkm_premium(TIMES, PDS, [0.05], 0.4)

@@ -1,0 +1,89 @@
+"""Properties of every function, present and future."""
+
+import doctest
+import math
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import xlcredit
+from xlcredit.sheet import registry
+from xlcredit.sheet.errors import CellError
+
+FUNCTIONS = pytest.mark.parametrize("function", registry.functions(), ids=registry.names())
+CELLS = st.sampled_from(
+    [None, "", "-", "x", "Years", "5Y", "1%", True, CellError("#N/A"), math.nan, math.inf]
+) | st.sampled_from([0, 1e-300, 1e-9, 0.02, 0.3, 0.999999, 1, -0.999999, -1, 2, 5, 999, 1e300])
+RANGES = st.integers(1, 3).flatmap(
+    lambda width: st.lists(st.lists(CELLS, min_size=width, max_size=width), min_size=1, max_size=3)
+)
+
+# Released signatures. Arguments may be added at the end, and nothing else may change.
+RELEASED = """
+CDS_PAR_SPREAD(hazard, rate, recovery, maturity, [frequency], [convention], [coupon]
+FTD_PREMIUM(hazards, rate, recovery, maturity, correlation, [frequency], [convention], [df]
+HW_BARRIER(times, cumulative_pd
+JLT_QT(matrix, horizon, [premia]
+KKM_PREMIUM(times, period_pd, rates, recovery, [accrued]
+MERTON_CALIBRATE(equity, equity_vol, debt, rate, maturity
+MERTON_DD(assets, debt, drift, vol, maturity, [payout]
+MERTON_DEBT(assets, debt, rate, vol, maturity, [payout]
+MERTON_EQUITY(assets, debt, rate, vol, maturity, [payout]
+MERTON_PD(assets, debt, drift, vol, maturity, [payout]
+MERTON_RECOVERY(assets, debt, drift, vol, maturity, [payout]
+MERTON_SPREAD(assets, debt, rate, vol, maturity, [payout]
+XLCREDIT_WHY(function_name, arguments...
+"""
+
+
+@pytest.mark.parametrize("released", RELEASED.strip().splitlines())
+def test_released_signatures_still_hold(released):
+    signature = registry.find(released.partition("(")[0]).signature
+    assert signature.startswith((f"{released})", f"{released}, ["))
+
+
+@FUNCTIONS
+def test_help_covers_every_argument_and_fits_excels_wizard(function):
+    manual = function.manual
+    assert list(manual.arguments) == [argument.name for argument in function.arguments]
+    for text in manual.summary, manual.returns, *manual.arguments.values():
+        assert text.isascii() and 0 < len(text) <= 255
+
+
+@FUNCTIONS
+def test_the_example_has_an_answer(function):
+    assert not any(
+        isinstance(c, CellError) for row in function.for_sheet(function.example) for c in row
+    )
+
+
+@FUNCTIONS
+@given(data=st.data())
+def test_any_input_gives_finite_numbers_or_one_of_our_errors(function, data):
+    arguments = [*function.example, *[None] * (len(function.arguments) - len(function.example))]
+    for _ in range(data.draw(st.integers(1, 2))):
+        arguments[data.draw(st.integers(0, len(arguments) - 1))] = data.draw(CELLS | RANGES)
+    for cell in (cell for row in function.for_sheet(arguments) for cell in row):
+        if isinstance(cell, CellError):
+            assert cell.code in ("#VALUE!", "#NUM!") and "report" not in cell.reason
+        else:
+            assert "report" not in cell if isinstance(cell, str) else math.isfinite(cell)
+
+
+def test_the_core_loads_no_host_and_only_the_model_in_use():
+    code = (
+        "import sys, xlcredit; xlcredit.merton_spread([1, 2], 1, 0, '20%', 1); print(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "xlcredit.models.structural.merton" in loaded
+    heavy = {"xlwings", "pandas", "formualizer", "click", "scipy.stats", "xlcredit.instruments"}
+    assert not heavy & set(loaded)
+
+
+def test_the_package_example_runs():
+    assert doctest.testmod(xlcredit) == (0, 2)

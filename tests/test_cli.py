@@ -1,0 +1,190 @@
+import io
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import msoffcrypto.format.ooxml
+import openpyxl
+import pytest
+from support.books import SPREAD, SPREAD_VALUE, TOP, opened, run, with_inputs, written
+
+from xlcredit.hosts.xlsx import package
+from xlcredit.sheet import registry
+
+KKM = (TOP / "workbooks/kkm.xlsx").read_bytes()
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_main_job_in_a_process_of_its_own():
+    for arguments in ("new", "kkm"), ("calc", "kkm.xlsx"):
+        done = subprocess.run(
+            [sys.executable, "-m", "xlcredit", *arguments],
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+    assert "22.67%" in done.stdout and "9 pass, 0 fail" in done.stdout
+
+
+def test_a_users_sheet_is_reported_and_left_as_it_is(folder):
+    cells = {
+        "A1": "Spread",
+        "B1": f"={SPREAD}",
+        "B2": "=CDS_PAR_SPREAD(0.02,0.05,40,5)",
+        "B3": "=1/0",
+    }
+    (path := folder / "m\xedo libro.xlsx").write_bytes(content := written(cells))
+    result = run("calc", path)
+    lines = [" ".join(line.split()) for line in result.output.splitlines()]
+    assert result.exit_code == 1 and "Sheet!B1 Spread 0.010710230806" in lines
+    assert any(line.startswith("Sheet!B2 #NUM! recovery is 40") for line in lines)
+    assert any(line.startswith("Sheet!B3 #DIV/0! It divides by zero") for line in lines)
+    assert (path.read_bytes(), len(list(folder.iterdir()))) == (content, 1)
+
+
+@pytest.mark.parametrize(("check", "status"), [("=1=1", 0), ('="n/a"', 0), ("=1=2", 1), (None, 1)])
+def test_a_check_that_does_not_pass_fails_the_run(folder, check, status):
+    (folder / "a.xlsx").write_bytes(written({"A1": check}, {"Check_it": "Sheet!$A$1"}))
+    assert run("calc", "a.xlsx").exit_code == status
+
+
+@pytest.mark.parametrize("file", ["tour.xlsx", "tour.xlsm"])
+def test_saving_changes_values_and_nothing_else(folder, file):
+    content = with_inputs((TOP / "workbooks" / file).read_bytes(), assets=120)
+    (folder / file).write_bytes(content)
+    assert run("calc", file, "-o", f"new {file}").exit_code == 0
+    old, new = opened(content), opened((folder / f"new {file}").read_bytes())
+    assert new.sheets["Merton"].value((14, 3)) == pytest.approx(0.00585413158243253)
+    assert list(old.package.parts) == list(new.package.parts)
+    assert any("chart" in part for part in new.package.parts)
+
+    def without_values(book, part):
+        if not part.startswith("xl/worksheets/sheet"):
+            return book.package.parts[part]
+        cells = (each for each in book.package.xml(part).iter() if not each.tag.endswith("}v"))
+        return [(each.tag, each.text, {**each.attrib}) for each in cells]
+
+    for part in old.package.parts:
+        assert without_values(old, part) == without_values(new, part), part
+
+
+def test_saved_values_keep_their_types_and_text_stays_text(folder):
+    cells = {
+        "A1": f"={SPREAD}",
+        "A2": '="=1+"&"<b>"&CHAR(7)',
+        "A3": "=1=1",
+        "A4": "=JLT_QT({0.9,0.1},1)",
+        "C1": "=LN(0)",
+    }
+    (folder / "a.xlsx").write_bytes(written(cells))
+    run("calc", "a.xlsx", "-o", "a.xlsx")
+    sheet = openpyxl.load_workbook("a.xlsx", data_only=True, read_only=True).active
+    assert list(sheet.values) == [
+        (pytest.approx(SPREAD_VALUE), None, "#NUM!"),
+        ("=1+<b>_x0007_", None, None),
+        (True, None, None),
+        (0.9, 0.1, None),
+        (0, 1, None),
+    ]
+    before = (folder / "a.xlsx").read_bytes()
+    run("calc", "a.xlsx", "-o", "a.xlsx")
+    assert (folder / "a.xlsx").read_bytes() == before
+
+
+def test_a_save_that_fails_leaves_the_old_file_whole(folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (folder / "a.xlsx").write_bytes(KKM)
+    monkeypatch.setattr(os, "fsync", full)
+    assert "No space left" in run("calc", "a.xlsx", "-o", "a.xlsx").output
+    assert [path.read_bytes() for path in folder.iterdir()] == [KKM]
+
+
+def encrypted():
+    msoffcrypto.format.ooxml.OOXMLFile(io.BytesIO(KKM)).encrypt("secret", buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def with_part(name, content):
+    parts = opened(KKM).package.parts | {name: content}
+    return package.zipped({part: data for part, data in parts.items() if data is not None})
+
+
+def with_flipped_byte():
+    place = zipfile.ZipFile(io.BytesIO(KKM)).getinfo("xl/worksheets/sheet1.xml").header_offset + 500
+    return KKM[:place] + bytes([KKM[place] ^ 255]) + KKM[place + 1 :]
+
+
+UNUSABLE = {
+    "missing": (None, "does not exist"),
+    "empty": (b"", "it is empty"),
+    "text": (b"a,b\n1,2\n", "is not a workbook"),
+    "cut short": (KKM[:5000], "damaged"),
+    "corrupt": (with_flipped_byte(), "damaged"),
+    "another zip": (package.zipped({"a.txt": b""}), "is not a workbook"),
+    "lost sheet": (with_part("xl/worksheets/sheet1.xml", None), "sheet1.xml is missing"),
+    "broken XML": (with_part("xl/workbook.xml", b"<workbook"), "not valid XML"),
+    "wrong XML": (with_part("xl/worksheets/sheet1.xml", b"<a/>"), "damaged"),
+    "lost strings": (with_part("xl/sharedStrings.xml", b"<sst/>"), "damaged"),
+    "encrypted": (encrypted(), "is encrypted"),
+    "xls": (bytes.fromhex("d0cf11e0a1b11ae1") + bytes(600), "old .xls format"),
+    "ods": (package.zipped({"mimetype": b""}), "OpenDocument"),
+}
+
+
+@pytest.mark.parametrize("host", ["builtin", "libreoffice"])
+@pytest.mark.parametrize("kind", UNUSABLE)
+def test_a_file_that_cannot_be_used_gets_one_line(folder, kind, host):
+    content, words = UNUSABLE[kind]
+    if content is not None:
+        (folder / "a.xlsx").write_bytes(content)
+    result = run("calc", "a.xlsx", "--host", host)
+    assert result.exit_code == 1 and result.output.count("\n") == 1
+    assert "a.xlsx" in result.output and words in result.output
+
+
+def test_a_file_that_unpacks_past_the_limit_is_refused(folder, monkeypatch):
+    (folder / "a.xlsx").write_bytes(KKM)
+    monkeypatch.setattr(package, "MAX_UNPACKED", 1000)
+    assert "unpacks to over" in run("calc", "a.xlsx").output
+
+
+def test_output_in_another_format_is_refused(folder):
+    shutil.copy(TOP / "workbooks/kkm.xlsm", folder)
+    assert run("calc", "kkm.xlsm", "-o", "out.xlsx").exit_code == 1
+    assert not (folder / "out.xlsx").exists()
+
+
+def test_new_lists_writes_and_does_not_overwrite(folder):
+    assert [line.split()[0] for line in run("new").output.splitlines() if line[2] != " "] == [
+        "kkm",
+        "tour",
+    ]
+    assert "kkm, tour" in run("new", "nothing").output
+    (folder / "kkm.xlsm").write_text("mine")
+    assert (
+        run("new", "kkm", "--excel").exit_code == 1 and (folder / "kkm.xlsm").read_text() == "mine"
+    )
+    assert run("new", "kkm", "--excel", "--force").exit_code == 0
+    assert "22.67%" in run("calc", "kkm.xlsm").output
+
+
+def test_functions_lists_searches_and_explains():
+    assert all(name in run("functions").output for name in registry.names())
+    found = run("functions", "barrier").output
+    assert "HW_BARRIER" in found and "MERTON" not in found
+    explained = run("functions", "merton_spread").output
+    assert (
+        "[payout]" in explained
+        and "Volatility of the assets" in explained
+        and "0.0107102" in explained
+    )
+    assert run("functions", "zebra").exit_code == 1

@@ -1,0 +1,130 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import xlcredit as xc
+from xlcredit.curves import Curve
+
+TABLE = [[1, 0.01], [3, 0.02], [5, 0.035]]
+ACROSS = [[1, 3, 5], [0.01, 0.02, 0.035]]
+
+
+def by_hazard(curve):
+    return xc.cds_par_spread(curve, 0.03, 0.4, 7)
+
+
+def by_rate(curve):
+    return xc.merton_debt(100, 70, curve, 0.25, 4)
+
+
+def by_basket(hazards):
+    return xc.ftd_premium(hazards, 0.03, 0.4, 7, 0)
+
+
+def test_a_curve_is_flat_between_its_pillars_and_beyond():
+    curve = Curve.stepping(np.array([1.0, 3.0]), np.array([0.01, 0.02]))
+    times, wanted = np.array([0, 0.5, 1, 2, 10]), [0, 0.005, 0.01, 0.03, 0.19]
+    assert curve.integral(times) == pytest.approx(wanted)
+    assert curve.on(times)[0][0] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("price", [by_hazard, by_rate, by_basket])
+@pytest.mark.parametrize(
+    "curve",
+    [
+        ACROSS,
+        TABLE[::-1],
+        [
+            ["Curve of 3 May", None],
+            ["Years", "Level"],
+            TABLE[0],
+            [None, ""],
+            *TABLE[1:],
+            [None, None],
+        ],
+        [["Years", *ACROSS[0]], ["Level", *ACROSS[1]]],
+        [["short", *TABLE[0]], ["middle", *TABLE[1]], ["long", *TABLE[2]]],
+        [["12M", " 1%"], ["3 years", "0,02"], ["5y\xa0", "350 bp"]],
+        [["3Y", "1Y", "5Y"], [0.02, 0.01, 0.035]],
+        [[1, None, 0.01], [3, None, 0.02], [5, None, 0.035]],
+        pd.DataFrame(TABLE, columns=["years", "level"]),
+    ],
+)
+def test_curves_as_people_lay_them_out(price, curve):
+    assert price(curve) == pytest.approx(price(TABLE), rel=1e-14)
+
+
+@pytest.mark.parametrize("price", [by_hazard, by_rate])
+def test_two_columns_read_downwards_unless_labels_say_otherwise(price):
+    assert price([[5, 0.02]]) == pytest.approx(price(0.02), rel=1e-14)
+    downwards = price([[1, 0.01], [3, 0.02]])
+    assert price([["Years", 1, 3], ["Level", 0.01, 0.02]]) == downwards
+    assert price([["1Y", "3Y"], [0.01, 0.02]]) == downwards
+
+
+def test_a_zero_curve_may_start_at_time_zero():
+    assert by_rate([[0, 0.005], *TABLE]) == by_rate(TABLE)
+
+
+@pytest.mark.parametrize("price", [by_hazard, by_rate])
+def test_a_row_or_a_column_is_flat_values(price):
+    alone = [price(level) for level in (0.01, 0.02, 0.03)]
+    assert price([0.01, 0.02, 0.03]) == pytest.approx(alone)
+    assert price([[0.01, 0.02, 0.03]]) == pytest.approx(np.array([alone]))
+
+
+def test_a_column_for_each_name_gives_a_row_of_spreads():
+    names = [[0.5, 0.6, 0.7], [1, 0.8, 0.1]]  # both the first row and the first column rise
+    alone = [by_hazard([[0.5, 0.6], [1, 0.8]]), by_hazard([[0.5, 0.7], [1, 0.1]])]
+    assert by_hazard(names) == pytest.approx(np.array([alone]))
+    assert by_basket(names) == pytest.approx(by_hazard([[0.5, 1.3], [1, 0.9]]))
+
+
+@pytest.mark.parametrize(
+    "hazards",
+    [
+        [[0.01, 0.02]],
+        ["Hazard", 0.01, None, "2%", None],
+        [["Name", "Hazard"], ["Acme", 0.01], ["Borg", 0.02]],
+        [["Acme", "Borg"], [0.01, 0.02]],
+    ],
+)
+def test_one_line_of_hazards_is_flat_intensities(hazards):
+    assert by_basket(hazards) == pytest.approx(by_hazard(0.03), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("price", "curve", "message"),
+    [
+        (by_hazard, [[1, 0.01], ["12M", 0.02]], r"hazard \(row 2, column 1\) repeats the time"),
+        (by_hazard, [[1, 0.01], [3, None], [5, 0.03]], r"hazard \(row 2, column 2\) is blank"),
+        (by_hazard, [[1, 0.01], [3, 0.02], ["five", "tbc"]], r"hazard \(row 3, column 1\)"),
+        (by_hazard, [["n/a", "n/a"], [3, 0.02]], r"hazard \(row 1, column 1\)"),
+        (by_hazard, [[1, None], [3, None]], "only one line"),
+        (by_hazard, [[1, 3, 5], [None, None, None]], "only one line"),
+        (by_hazard, [[0.5, None]], "only one line"),
+        (by_hazard, [[0.01, 0.02]], "or several flat values"),
+        (
+            by_hazard,
+            [[0.01, 0.02, 0.03], [0.02, 0.03, 0.04], [0.03, 0.04, 0.05]],
+            "or several flat",
+        ),
+        (by_hazard, [[3, 1, 5], [0.02, 0.01, 0.03]], "across or downwards"),
+        (by_hazard, [["Hazard", "Years"], [0.01, 1], [0.02, 3]], "times first"),
+        (by_hazard, [[1, 3, 5], [0.01, -0.02, 0.03]], r"hazard \(row 2, column 2\) is -0.02"),
+        (by_hazard, [[46000, 0.01], [47000, 0.02]], "looks like a date"),
+        (by_rate, [[1, 3], [5, 4]], r"rate \(row 1, column 2\) is 3.* 3% or 0.03"),
+        (by_rate, [[1, 0.01, 0.02], [2, 0.01, 0.02], [3, 0.01, 0.02]], "3 columns"),
+        (by_basket, [["Acme", None], ["Borg", 0.02], ["Cato", 0.03]], 'no intensity for "acme"'),
+        (
+            by_basket,
+            [["Acme", 0.01], ["Borg", 0.02], ["Cato", None]],
+            r"hazards \(row 3, column 2\)",
+        ),
+        (by_basket, [["Acme", "Borg", "Cato"], [0.01, 0.02, None]], 'no intensity for "Cato"'),
+        (by_basket, [["Years", "Acme", "Borg"], [5, 0.01, 0.02]], "always flat"),
+    ],
+)
+def test_a_layout_with_a_hole_or_two_meanings_is_refused(price, curve, message):
+    with pytest.raises(xc.InputError, match=message):
+        price(curve)
