@@ -47,6 +47,7 @@ def test_a_curve_is_flat_between_its_pillars_and_beyond():
         [["12M", " 1%"], ["3 years", "0,02"], ["5y\xa0", "350 bp"]],
         [["3Y", "1Y", "5Y"], [0.02, 0.01, 0.035]],
         [[1, None, 0.01], [3, None, 0.02], [5, None, 0.035]],
+        [["# Exported today", None], ["Years", "Level (%)"], [None, "-"], *TABLE],
         pd.DataFrame(TABLE, columns=["years", "level"]),
     ],
 )
@@ -121,7 +122,10 @@ def test_one_line_of_hazards_is_flat_intensities(hazards):
             [["Acme", 0.01], ["Borg", 0.02], ["Cato", None]],
             r"hazards \(row 3, column 2\)",
         ),
-        (by_basket, [["Acme", "Borg", "Cato"], [0.01, 0.02, None]], 'no intensity for "Cato"'),
+        (by_basket, [["Acme", "Borg", "Cato"], [0.01, 0.02, None]], 'no intensity for "cato"'),
+        (by_basket, [["Years", "Acme", "Borg"], [1, 0.01, None], [5, 0.02, None]], 'for "borg"'),
+        (by_hazard, [["Years", "Hazard (%)"], [1, 0.5], [5, 2]], r"row 3, column 2.* Type .2%"),
+        (by_basket, [["Name", "Hazard, bp"], ["Acme", 120], ["Borg", 80]], 'Type "120bp"'),
         (by_basket, [["Years", "Acme", "Borg"], [5, 0.01, 0.02]], "always flat"),
     ],
 )

@@ -1,5 +1,6 @@
 """Discounting and survival: curves with a piecewise-constant rate, and how cells become one."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
@@ -8,13 +9,14 @@ import numpy as np
 from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.arguments import RATE, TIME, YEARS
 from xlcredit.sheet.cells import Cells
-from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
 from xlcredit.sheet.lists import time_order
 from xlcredit.sheet.tables import Table, names_time, read_table
 from xlcredit.sheet.text import Form
 
 HAZARD = Number(0, 1000, "from 0 to 1,000", "a default intensity such as 0.02 or 200bp")
+_IN_HUNDREDTHS = re.compile(r"(^|[ (])(%|bps?)\)?$")
 _NO_KNOTS = np.empty(0)
 # A first column that ends before this is more likely rates than times.
 _SHORTEST_CURVE = 0.25
@@ -116,6 +118,19 @@ def _refuse_short(body: Cells, name: str) -> None:
         )
 
 
+def _refuse_unscaled(table: Table, name: str) -> None:
+    """Under the heading "Hazard (%)", a plain 2 is far more likely to mean 2% than 200%."""
+    for texts, body in (table.headings, table.body), (table.labels, table.body.flipped()):
+        scaled = np.array([bool(_IN_HUNDREDTHS.search(text)) for text in texts])
+        if len(found := np.argwhere(scaled & (body.forms == Form.NUMBER) & (body.values >= 1))):
+            i, j = found[0]
+            unit = "%" if "%" in texts[j] else "bp"
+            raise OutOfRangeError(
+                f'{body.place(name, i, j)} is {body.shown(i, j)} beside the text "{texts[j]}", but '
+                f'plain numbers are fractions. Type "{body.shown(i, j)}{unit}", or its fraction.'
+            )
+
+
 def _refuse_half_a_table(table: Table, cells: Cells, name: str) -> None:
     """One line of numbers cut from a wider range is times without values, unless it is labelled."""
     height, width = table.body.shape
@@ -157,6 +172,7 @@ class _CurveKind(Kind):
             return self.flat(cells, name)
         table = read_table(cells, name)
         compact = table.compact()
+        _refuse_unscaled(compact, name)
         height, width = compact.body.shape
         if width == 1 or (height == 1 and width > 2):
             _refuse_half_a_table(compact, cells, name)
@@ -207,21 +223,19 @@ class _HazardCurve(_CurveKind):
         return Reading(curves, names, shape, shape, per_cell=True)
 
 
-def _name_without_number(table: Table, cells: Cells) -> str:
-    """A name whose intensity is blank, which would otherwise drop out of the basket unseen."""
-    if table.body.shape[0] == 1 and all(table.headings) and table.body.rows[0] > 0:
-        above = cells.part(slice(table.body.rows[0] - 1, table.body.rows[0] + 1))
-        lost = np.flatnonzero((above.forms[0] == Form.LABEL) & above.blank[1])
-        return str(above.raw[0, lost[0]]) if len(lost) else ""
-    return table.title_like_label
-
-
 class _Basket(Kind):
     """A batch of hazard curves, one for each name."""
 
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
         table = read_table(cells, name).compact()
         body = table.body
+        # Such a name would drop out of the basket unseen. Above a curve, a lone label is a title.
+        if table.unmatched and (1 in body.shape or any(table.headings)):
+            raise InputError(
+                f'{name} has no intensity for "{table.unmatched}". Type one, or leave that out '
+                "of the range."
+            )
+        _refuse_unscaled(table, name)
         if 1 not in body.shape:
             body = _downwards(table, name)
             _refuse_short(body, name)
@@ -232,10 +246,6 @@ class _Basket(Kind):
             raise InputError(
                 f"{name} has a column of times but one row, and a single row is always flat "
                 "intensities. Leave the time out, or add a second row."
-            )
-        if lost := _name_without_number(table, cells):
-            raise InputError(
-                f'{name} has no intensity for "{lost}". Type one, or leave that out of the range.'
             )
         HAZARD.check(body, name)
         return Reading(Curve(body.values.ravel()), body)

@@ -23,7 +23,7 @@ class Table:
     body: Cells
     headings: list[str]
     labels: list[str]
-    title_like_label: str  # text alone on the row above a labelled body
+    unmatched: str  # a heading over a blank column, or a label alone above a labelled body
 
     def compact(self) -> "Table":
         """Without the rows and columns that hold nothing, not even a label."""
@@ -34,7 +34,7 @@ class Table:
             self.body.part(rows, columns),
             [text for text, kept in zip(self.headings, columns, strict=True) if kept],
             [text for text, kept in zip(self.labels, rows, strict=True) if kept],
-            self.title_like_label,
+            self.unmatched,
         )
 
 
@@ -61,6 +61,8 @@ def read_table(cells: Cells, name: str) -> Table:
         return Table(cells, [""] * cells.shape[1], [""] * cells.shape[0], "")
     labels = cells.forms == Form.LABEL
     content = ~(labels | cells.blank)
+    # A line of units may have "-" for "none", so dashes alone do not start the body.
+    content[: np.argmax((content & (cells.forms != Form.DASH)).any(axis=1))] = False
     if not content.any():
         found = "holds text but no numbers" if labels.any() else "is blank"
         raise InputError(f"{name} {found}. Type its numbers, or select the cells that hold them.")
@@ -72,9 +74,13 @@ def read_table(cells: Cells, name: str) -> Table:
     beside = np.flatnonzero(labels[top:bottom, :left].any(axis=0))
     above = np.flatnonzero(labels[:top, left:right].any(axis=1))
     lone = len(beside) and top and not labels[top - 1, left:right].any()
+    unmatched = [_text(cells, top - 1, beside[-1])] if lone else []
+    if len(above) and labels[above[-1], left:right].sum() >= content.any(axis=0).sum():
+        empty = labels[above[-1]] & cells.blank[top:bottom].all(axis=0)
+        unmatched += [_text(cells, above[-1], j) for j in np.flatnonzero(empty)]
     return Table(
         cells.part(slice(top, bottom), slice(left, right)),
         [_text(cells, above[-1], j) if len(above) else "" for j in range(left, right)],
         [_text(cells, i, beside[-1]) if len(beside) else "" for i in range(top, bottom)],
-        _text(cells, top - 1, beside[-1]) if lone else "",
+        unmatched[0] if unmatched else "",
     )

@@ -20,6 +20,7 @@ class Form(IntEnum):
 
 _DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
 _TIDY = str.maketrans(dict.fromkeys(_DASHES, "-") | dict.fromkeys("\u200b\ufeff"))
+_TIDY |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width characters
 _SCALES = {"%": 100, "bp": 10_000, "bps": 10_000}
 _PER_YEAR = {
     word: count
@@ -37,7 +38,7 @@ _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 # Stand-ins for a missing number. Taking one for a heading would drop its row in silence.
-_NO_DATA = re.compile(r"#.*|n[./ ]?[am]\.?|nan|null|none|nil|tbd|missing|true|false|inf(inity)?")
+_NO_DATA = re.compile(r"#\S.*|n[./ ]?[am]\.?|nan|null|none|nil|tbd|missing|true|false|inf(inity)?")
 _WORD = re.compile(r"(^|[ -])[^\W\d_]{2}")
 
 

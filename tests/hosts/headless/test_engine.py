@@ -151,3 +151,10 @@ def test_what_the_engine_cannot_do_is_an_error_that_says_so(formula, reason):
 def test_a_formula_that_cannot_be_read_or_is_circular_spoils_only_itself():
     values = values_of(written({"A1": "=MERTON_SPREAD(1,", "A2": "=A2+1", "A3": f"={SPREAD}"}))
     assert [type(value) for value in values.values()] == [CellError, CellError, float]
+
+
+def test_the_1904_date_system():
+    workbook = openpyxl.Workbook()
+    workbook.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    workbook.active.append([43830, 43830, "=DATE(2024,1,1)", "=SUMPRODUCT(YEAR(A1:B1))"])
+    assert values_of(saved(workbook)) == {"C1": 43830, "D1": 2 * 2024}

@@ -55,12 +55,14 @@ def test_values_are_calcs_own_and_errors_have_reasons(office):
     cells = {
         "A1": '=INFO("release")',
         "A2": "=MERTON_SPREAD(100,70,rate,0.25,5)",
+        "E1": "=CDS_PAR_SPREAD(0.02,0.05,0.4,5,0)",
         "A3": "=JLT_QT({0.9,0.1},2)",
     }
     content = written(cells, {"rate": "Sheet!$H$1"})
     assert not isinstance(values_of(content)["A1"], str)
     values = values_of(content, functools.partial(calculate_in, office))
     assert isinstance(values["A1"], str)
+    assert values["E1"].reason.startswith("frequency is 0")
     assert values["A2"].reason.startswith("rate is blank")
     assert [values["B3"], values["B4"]] == pytest.approx([0.19, 1])
 

@@ -147,9 +147,9 @@ def _index(grid: list[list[Any]], i: int, j: int) -> tuple[int, int] | None:
     return (i, j) if i < len(grid) and j < len(grid[0]) else None
 
 
-def each(function: str, *arguments: Any) -> Any:
+def each(config: formualizer.WorkbookConfig, function: str, *arguments: Any) -> Any:
     """A built-in function, once for each cell of its one-value arguments."""
-    scratch = formualizer.Workbook()
+    scratch = formualizer.Workbook(config=config)
     scratch.set_temporal_egress("serial")
     grids = [_grid(argument) for argument in arguments]
     for place, grid in enumerate(grids):

@@ -45,15 +45,15 @@ class _Engine:
         settings = formualizer.EvaluationConfig()
         settings.enable_parallel = False  # threads would only queue for Python's lock
         settings.cycle_detection = "runtime"
-        self.workbook = formualizer.Workbook.from_bytes(
-            content, config=formualizer.WorkbookConfig(eval_config=settings)
-        )
+        settings.date_system = book.date_system
+        config = formualizer.WorkbookConfig(eval_config=settings)
+        self.workbook = formualizer.Workbook.from_bytes(content, config=config)
         self.workbook.set_temporal_egress("serial")
         self.reasons: list[list[list[Value]]] | None = None
         for name in registry.names():
             self.workbook.register_function(name, partial(self._call, name))
-        helpers = {arrays.FIT: arrays.fit, arrays.EACH: arrays.each, **arrays.MATRIX_FUNCTIONS}
-        for name, helper in helpers.items():
+        helpers = {arrays.FIT: arrays.fit, arrays.EACH: partial(arrays.each, config)}
+        for name, helper in (helpers | arrays.MATRIX_FUNCTIONS).items():
             self.workbook.register_function(name, helper)
         self.workbook.register_function(FAIL, lambda *why: self._returned([[CellError(*why)]]))
         for table in book.tables:

@@ -20,10 +20,10 @@ def _for_calc(book: Book, guide: Calculation) -> bytes:
     working = Book(book.package)
 
     def argument(text: str) -> str:
-        """Calc would pass one blank cell as 0, and stop at a required argument left out."""
+        """Calc passes one blank cell as 0, so a blank goes as "" and a true zero as "0"."""
         if ONE_CELL.fullmatch(text) or text.upper() in book.single_cell_names:
-            return f'IF(ISBLANK({text}),"",{text})'
-        return text or '""'
+            return f'IF(ISBLANK({text}),"",IF({text}=0,"0",{text}))'
+        return {"": '""', "0": '"0"'}.get(text, text)
 
     def translate(text: str) -> str:
         return rewrite(text, f"{SERVICE.upper()}.", argument) if calls_ours(text) else text
@@ -50,7 +50,7 @@ def calculate_in(office: Office, book: Book) -> Calculation:
         raise HostError(f"LibreOffice cannot open {book.package.name}. Try `xlcredit doctor`.")
     calculated = Book(Package.from_bytes(content, "LibreOffice's copy of the workbook"))
 
-    calculation = Calculation({name: SheetResults() for name in book.sheets})
+    calculation = Calculation({name: SheetResults() for name in book.sheets}, guide.notes)
     for name, results in calculation.sheets.items():
         if name not in calculated.sheets:
             raise HostError(f"LibreOffice did not keep the sheet {name}. Try --host builtin.")

@@ -72,6 +72,9 @@ class Book:
         self.sheets = {name: Worksheet(package.xml(p), strings) for name, p in self._parts.items()}
         if not self.sheets:
             raise damaged(package.name, "it has no worksheets")
+        settings = self.root.find("{*}workbookPr")
+        in_1904 = settings is not None and settings.get("date1904") in ("1", "true")
+        self.date_system = "1904" if in_1904 else "1900"
         self.name_elements = self.root.findall("{*}definedNames/{*}definedName")
         self.names = [
             Name(each.get("name", ""), each.text or "", scope and listed[int(scope)].get("name"))
