@@ -77,7 +77,7 @@ def read_table(cells: Cells, name: str) -> Table:
     unmatched = [_text(cells, top - 1, beside[-1])] if lone else []
     if len(above) and labels[above[-1], left:right].sum() >= content.any(axis=0).sum():
         empty = labels[above[-1]] & cells.blank[top:bottom].all(axis=0)
-        unmatched += [_text(cells, above[-1], j) for j in np.flatnonzero(empty)]
+        unmatched += [_text(cells, above[-1], int(j)) for j in np.flatnonzero(empty)]
     return Table(
         cells.part(slice(top, bottom), slice(left, right)),
         [_text(cells, above[-1], j) if len(above) else "" for j in range(left, right)],
