@@ -49,6 +49,11 @@ def test_a_curve_is_flat_between_its_pillars_and_beyond():
         [[1, None, 0.01], [3, None, 0.02], [5, None, 0.035]],
         [["# Exported today", None], ["Years", "Level (%)"], [None, "-"], *TABLE],
         pd.DataFrame(TABLE, columns=["years", "level"]),
+        pd.DataFrame(TABLE, columns=["years", "level"]).set_index("years"),
+        [["Zero rates and hazards (%)", None], *TABLE],
+        pd.Series(ACROSS[1], ["1Y", "3Y", "5Y"]),
+        [["1-year", 0.01], ["Year 3", 0.02], ["5-yr", 0.035]],
+        [["Tenor", "Years", "Level"], ["1Y", *TABLE[0]], ["3Y", *TABLE[1]], ["5Y", *TABLE[2]]],
     ],
 )
 def test_curves_as_people_lay_them_out(price, curve):
@@ -126,9 +131,24 @@ def test_one_line_of_hazards_is_flat_intensities(hazards):
         (by_basket, [["Years", "Acme", "Borg"], [1, 0.01, None], [5, 0.02, None]], 'for "borg"'),
         (by_hazard, [["Years", "Hazard (%)"], [1, 0.5], [5, 2]], r"row 3, column 2.* Type .2%"),
         (by_basket, [["Name", "Hazard, bp"], ["Acme", 120], ["Borg", 80]], 'Type "120bp"'),
+        (by_basket, [["Name", 1, 3], ["A", 0.01, 0.02], ["B", 0.02, 0.03]], "across or downwards"),
+        (
+            by_basket,
+            [["Name", "Hazard", "Recovery"], ["A", 0.1, 0.4], ["B", 0.3, 0.4]],
+            "for times",
+        ),
+        (by_basket, pd.Series([0.01, None, 0.03]), r"hazards \(row 2\) is blank"),
+        (by_hazard, [["Months", "Hazard"], [12, 0.01], [36, 0.02]], 'Type "12m"'),
+        (by_hazard, pd.DataFrame({"A": [0.1, 0.3], "B": [0.2, 0.3]}, [1, 3]), "in its index or"),
+        (by_hazard, 150, "hazard is 150"),
         (by_basket, [["Years", "Acme", "Borg"], [5, 0.01, 0.02]], "always flat"),
     ],
 )
 def test_a_layout_with_a_hole_or_two_meanings_is_refused(price, curve, message):
     with pytest.raises(xc.InputError, match=message):
         price(curve)
+
+
+def test_names_down_and_tenors_across():
+    names = [["Name", "1Y", "3Y"], ["Acme", 0.01, 0.02], ["Borg", 0.02, 0.05]]
+    assert by_basket(names) == pytest.approx(by_hazard([[1, 0.03], [3, 0.07]]))

@@ -187,3 +187,8 @@ def test_too_few_points_for_the_stated_error_is_an_error(monkeypatch):
 def test_refusals(correlation, message):
     with pytest.raises(xc.InputError, match=message):
         xc.ftd_premium([0.01, 0.02, 0.03], 0.04, 0.4, 5, correlation)
+
+
+@pytest.mark.parametrize("df", [None, 0.25])
+def test_a_basket_that_cannot_default_costs_nothing(df):
+    assert xc.ftd_premium([0, 0], 0.05, 0.4, 5, 0.3, df=df) == 0

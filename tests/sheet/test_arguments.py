@@ -192,3 +192,19 @@ def test_functions_behave_as_python_functions():
     assert pickle.loads(pickle.dumps(xc.merton_spread)) is xc.merton_spread
     with pytest.raises(TypeError, match="vol"):
         xc.merton_spread(100, 70, 0.05, maturity=5)
+
+
+def test_arguments_that_list_the_same_names_in_different_orders_are_refused():
+    hazards = [["Acme", 0.01], ["Borg", 0.05], ["Cato", 0.2]]
+    order = ["Cato", "Borg", "Acme"]
+    matrix = pd.DataFrame([[1, 0.8, 0.1], [0.8, 1, 0.1], [0.1, 0.1, 1]], order, order)
+    with pytest.raises(xc.InputError, match='correlation has "cato" where hazards has "acme"'):
+        xc.ftd_premium(hazards, 0.04, 0.4, 5, matrix)
+    assert xc.ftd_premium(hazards[::-1], 0.04, 0.4, 5, matrix) == xc.ftd_premium(
+        [0.2, 0.05, 0.01], 0.04, 0.4, 5, matrix.to_numpy()
+    )
+    ratings = pd.DataFrame([[0.9, 0.08, 0.02], [0.1, 0.8, 0.1]], ["A", "B"], ["A", "B", "D"])
+    with pytest.raises(xc.InputError, match='premia has "b" where matrix has "a"'):
+        xc.jlt_qt(ratings, 1, pd.Series([2, 1], ["B", "A"]))
+    with pytest.raises(xc.InputError, match="different orders"):
+        xc.jlt_qt(ratings[::-1], 1)

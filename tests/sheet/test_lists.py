@@ -40,6 +40,7 @@ def test_the_result_stands_beside_unsorted_times():
         (["Years", 1, 2, 5], [0.01, 0.03, 0.08, None], r"times \(row 1\)"),
         (TIMES, [0.01, 0.03, None], r"cumulative_pd \(row 3\) is blank"),
         (TIMES, [0.01, 0.03], "cumulative_pd has 2 values, but times has 3"),
+        (["Months", 12, 24, 60], PDS, 'Type "12m"'),
         (TIMES, None, "cumulative_pd is blank"),
         (None, None, "times is blank"),
         ([1, 2, 2], PDS, r"times \(row 3\) repeats"),

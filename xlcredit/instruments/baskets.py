@@ -33,9 +33,10 @@ def ftd_premium(
     recoveries gives a range of premiums.
 
     A single correlation, or a matrix that one factor explains, is integrated by quadrature to
-    about 1e-6 of the premium. Any other matrix, of up to 125 names, is integrated on fixed Sobol
-    points. They are added until the standard error is 0.005% of the premium, or a few seconds'
-    work is done, and the result is refused if that error is still above 0.1%.
+    about 1e-6 of the premium (1e-5 near a correlation of -1). Any other matrix, of up to 125
+    names, is integrated on fixed Sobol points. They are added until the standard error is 0.005%
+    of the premium or a limit on work is reached, and the result is refused if that error is still
+    above 0.1%. Large baskets take seconds on such a matrix, or with a Student copula.
 
     Parameters
     ----------

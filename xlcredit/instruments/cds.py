@@ -3,7 +3,7 @@
 from xlcredit.curves import Hazard, Rate
 from xlcredit.instruments.legs import HELP, Convention, legs, schedule
 from xlcredit.numerics.arrays import Array
-from xlcredit.sheet.arguments import Coupon, Frequency, Maturity, Recovery
+from xlcredit.sheet.arguments import Frequency, Maturity, Recovery, Yield
 from xlcredit.sheet.function import worksheet_function
 
 
@@ -19,7 +19,7 @@ def cds_par_spread(
     maturity: Maturity,
     frequency: Frequency = 4,
     convention: Convention = "standard",
-    coupon: Coupon = 0.0,
+    coupon: Yield = 0.0,
 ) -> Array:
     """Par spread of a credit default swap.
 

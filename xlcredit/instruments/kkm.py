@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcredit.curves import HELP
 from xlcredit.numerics.arrays import Array
-from xlcredit.sheet.arguments import COUPON, PROBABILITY, RATE, Recovery, Times
+from xlcredit.sheet.arguments import PROBABILITY, RATE, YIELD, Recovery, Times
 from xlcredit.sheet.function import worksheet_function
 from xlcredit.sheet.lists import ListOf
 
@@ -17,7 +17,7 @@ def kkm_premium(
     period_pd: Annotated[Array, ListOf(PROBABILITY)],
     rates: Annotated[Array, ListOf(RATE, repeats=True)],
     recovery: Recovery,
-    accrued: Annotated[Array | float, ListOf(COUPON, repeats=True)] = 0.0,
+    accrued: Annotated[Array | float, ListOf(YIELD, repeats=True)] = 0.0,
 ) -> Array:
     """Default swap premium from the binomial trees of Kettunen, Ksendzovsky and Meissner.
 

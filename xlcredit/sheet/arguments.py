@@ -18,7 +18,7 @@ YEARS = Number(above(0), MAX_YEARS, "above 0 and at most 1,000 years", _IN_YEARS
 TIME = Number(0, MAX_YEARS, "from 0 to 1,000 years", _IN_YEARS, Form.TENOR)
 FRACTION = Number(0, 1, "from 0 to 1", "a fraction such as 0.4 or 40%")
 PROBABILITY = Number(0, 1, "from 0 to 1", "a probability such as 0.02 or 2%")
-COUPON = Number(0, below(1), "at least 0 and below 1", "a fraction such as 0.05 or 5%")
+YIELD = Number(0, below(1), "at least 0 and below 1", "a fraction such as 0.05 or 5%")
 FREQUENCY = Number(
     1,
     366,
@@ -26,7 +26,8 @@ FREQUENCY = Number(
     "the payments in a year, such as 4",
     Form.NUMBER,
     whole=True,
-    words={"annual": 1, "semiannual": 2, "semi-annual": 2, "quarterly": 4, "monthly": 12},
+    words={"annual": 1, "semiannual": 2, "semi-annual": 2, "quarterly": 4, "monthly": 12}
+    | {"a": 1, "s": 2, "q": 4, "m": 12},
 )
 
 # These broadcast: the function gets a number, or an array with one entry for each result.
@@ -34,8 +35,7 @@ Amount: TypeAlias = Annotated[Array, AMOUNT]
 Vol: TypeAlias = Annotated[Array, VOL]
 Years: TypeAlias = Annotated[Array, YEARS]
 Recovery: TypeAlias = Annotated[Array, FRACTION]
-Yield: TypeAlias = Annotated[Array | float, RATE]
-Coupon: TypeAlias = Annotated[Array | float, COUPON]
+Yield: TypeAlias = Annotated[Array | float, YIELD]
 
 # These broadcast too, but the function is called once for each distinct value.
 Maturity: TypeAlias = Annotated[float, YEARS]

@@ -1,6 +1,7 @@
 """The one definition of a worksheet function, from which every way of calling it is made."""
 
 import inspect
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -147,6 +148,7 @@ class Model(Function):
 
     def answer(self, given: Sequence[Any]) -> Answer:
         readings = self._read(given)
+        _refuse_crossed_names(readings)
         fixed = {name: each.value for name, each in readings.items() if each.shape is None}
         ranges = {name: each for name, each in readings.items() if each.shape}
         lists = {
@@ -241,6 +243,17 @@ class Model(Function):
         public.__module__, public.__doc__ = "xlcredit", self.docstring
         public.__signature__ = signature  # type: ignore[attr-defined]
         return public
+
+
+def _refuse_crossed_names(readings: dict[str, Reading]) -> None:
+    """Arguments pair up by position, so the labels that they share must be in one order."""
+    named = [(name, each.names) for name, each in readings.items() if any(each.names)]
+    for (first, ours), (second, theirs) in itertools.combinations(named, 2):
+        for own, other in zip(ours, theirs, strict=False):
+            if own and other and own != other and (own in theirs or other in ours):
+                raise InputError(
+                    f'{second} has "{other}" where {first} has "{own}". Put both in one order.'
+                )
 
 
 def _list_labels(readings: dict[str, Reading], lists: list[str]) -> Any:

@@ -3,7 +3,7 @@
 import datetime
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -32,6 +32,7 @@ class Reading:
     explain: Callable[[int], InputError] | None = None  # why the k-th cell is bad
     absent: Mask | None = None  # blank cells that stand for an argument left out
     per_cell: bool = False  # also true of a single cell, which needs no `shape`
+    names: Sequence[str] = ()  # of the firms or ratings that it lists, where the range has them
 
 
 class Kind(ABC):

@@ -9,7 +9,8 @@ from xlcredit.numerics.arrays import Array, Index
 from xlcredit.sheet.cells import Cells
 from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
-from xlcredit.sheet.text import Form
+from xlcredit.sheet.tables import refuse_other_unit
+from xlcredit.sheet.text import Form, tidy
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,9 @@ def _heading_rows(column: Cells) -> int:
 def _aligned(lists: dict[str, Cells], optional: set[str]) -> dict[str, Cells]:
     """The lists cut to one length, without moving the rows of one against those of another."""
     starts = {name: _heading_rows(column) for name, column in lists.items()}
+    for name, column in lists.items():
+        if starts[name]:
+            refuse_other_unit(tidy(column.raw[starts[name] - 1, 0]), column, name)
     if len({column.shape for column in lists.values()}) == 1:
         # Ranges of one size lie side by side, so a heading in one makes that a heading row.
         top = max(starts.values())

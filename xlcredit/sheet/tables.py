@@ -7,10 +7,11 @@ import numpy as np
 
 from xlcredit.numerics.arrays import Mask
 from xlcredit.sheet.cells import Cells
-from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.text import Form, tidy
 
 _FOOTNOTE = re.compile(r"(sources?|notes?)\b")
+_OTHER_UNIT = re.compile(r"(?:^|[ (])(%|bps?|months|weeks|days)\)?$")
 _TIME_HEADING = re.compile(
     r"(years?|times?|tenors?|terms?|maturity|maturities|pillars?|t)( ?\(.*\)| in years)?"
 )
@@ -25,6 +26,11 @@ class Table:
     labels: list[str]
     unmatched: str  # a heading over a blank column, or a label alone above a labelled body
 
+    @property
+    def row_names(self) -> list[str]:
+        """Of a matrix whose rows and columns list the same things."""
+        return self.labels if any(self.labels) else self.headings
+
     def compact(self) -> "Table":
         """Without the rows and columns that hold nothing, not even a label."""
         blank = self.body.blank
@@ -37,6 +43,25 @@ class Table:
             self.unmatched,
         )
 
+    def refuse_other_units(self, name: str) -> None:
+        for texts, body in (self.headings, self.body), (self.labels, self.body.flipped()):
+            # Text over the first column alone is a title, and says nothing of that column.
+            for j in (j for j, text in enumerate(texts) if text and (j or all(texts))):
+                refuse_other_unit(texts[j], body.part(columns=slice(j, j + 1)), name)
+
+
+def refuse_other_unit(text: str, column: Cells, name: str) -> None:
+    """Under "Hazard (%)" a plain 2 is not 200%, and under "Months" a 12 is not 12 years."""
+    if not (match := _OTHER_UNIT.search(text)):
+        return
+    if len(found := np.flatnonzero((column.forms == Form.NUMBER) & (column.values >= 1))):
+        shown, unit = column.shown(found[0], 0), match[1]
+        raise OutOfRangeError(
+            f'{column.place(name, found[0], 0)} is {shown} beside the text "{text}", but plain '
+            f'numbers are fractions and years. Type "{shown}{unit if len(unit) < 4 else unit[0]}", '
+            "or convert it."
+        )
+
 
 def names_time(text: str) -> bool:
     """Whether a heading or label says that its numbers are times."""
@@ -45,6 +70,13 @@ def names_time(text: str) -> bool:
 
 def _text(cells: Cells, i: int, j: int) -> str:
     return tidy(cells.raw[i, j]) if cells.forms[i, j] == Form.LABEL else ""
+
+
+def _pandas_text(cells: Cells, axis: int) -> list[str]:
+    """The text labels of a pandas object along an axis, which serve as a table's own would."""
+    if cells.pandas is None or cells.pandas.ndim <= axis:
+        return [""] * cells.shape[axis]
+    return [tidy(each) if isinstance(each, str) else "" for each in cells.pandas.axes[axis]]
 
 
 def _span(used: Mask) -> tuple[int, int]:
@@ -58,7 +90,7 @@ def read_table(cells: Cells, name: str) -> Table:
     Text among or below the numbers stays in the body, where it is reported as a mistake.
     """
     if not cells.forms.any():
-        return Table(cells, [""] * cells.shape[1], [""] * cells.shape[0], "")
+        return Table(cells, _pandas_text(cells, 1), _pandas_text(cells, 0), "")
     labels = cells.forms == Form.LABEL
     content = ~(labels | cells.blank)
     # A line of units may have "-" for "none", so dashes alone do not start the body.
@@ -73,14 +105,18 @@ def read_table(cells: Cells, name: str) -> Table:
         bottom = int(row) + 1
     beside = np.flatnonzero(labels[top:bottom, :left].any(axis=0))
     above = np.flatnonzero(labels[:top, left:right].any(axis=1))
+    headings, names = _pandas_text(cells, 1), _pandas_text(cells, 0)
     lone = len(beside) and top and not labels[top - 1, left:right].any()
     unmatched = [_text(cells, top - 1, beside[-1])] if lone else []
     if len(above) and labels[above[-1], left:right].sum() >= content.any(axis=0).sum():
         empty = labels[above[-1]] & cells.blank[top:bottom].all(axis=0)
         unmatched += [_text(cells, above[-1], int(j)) for j in np.flatnonzero(empty)]
+    if cells.pandas is not None:
+        empty = cells.blank.all(axis=0)
+        unmatched += [headings[j] for j in np.flatnonzero(empty)]
     return Table(
         cells.part(slice(top, bottom), slice(left, right)),
-        [_text(cells, above[-1], j) if len(above) else "" for j in range(left, right)],
-        [_text(cells, i, beside[-1]) if len(beside) else "" for i in range(top, bottom)],
+        [_text(cells, above[-1], j) if len(above) else headings[j] for j in range(left, right)],
+        [_text(cells, i, beside[-1]) if len(beside) else names[i] for i in range(top, bottom)],
         unmatched[0] if unmatched else "",
     )

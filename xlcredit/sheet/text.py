@@ -34,6 +34,8 @@ _PER_YEAR = {
 }
 _QUANTITY = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)(e[+-]?[0-9]{1,3})? ?(%|[a-z]*)")
 _YEARS_AND_MONTHS = re.compile(r"([0-9]{1,4}) ?y ?([0-9]{1,2}) ?m")
+_YEAR_FIRST = re.compile(r"^year ([0-9]{1,3})$")
+_HYPHENED = re.compile(r"^([0-9.]{1,5})-(year|yr|month|week|day)$")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
@@ -54,6 +56,7 @@ def read_text(text: str) -> tuple[Form, float]:
         return Form.BLANK, math.nan
     if text in ("-", "--"):
         return Form.DASH, math.nan
+    text = _YEAR_FIRST.sub(r"\1y", _HYPHENED.sub(r"\1\2", text))
     if match := _YEARS_AND_MONTHS.fullmatch(text):
         return Form.TENOR, int(match[1]) + int(match[2]) / 12
     match = _QUANTITY.fullmatch(text) if len(text) < 60 else None

@@ -1,6 +1,6 @@
 """Appendix B of the thesis: the premium of a default swap from the two KKM trees."""
 
-from xlcredit.sheet.arguments import AMOUNT, COUPON, FRACTION, PROBABILITY, RATE, YEARS
+from xlcredit.sheet.arguments import AMOUNT, FRACTION, PROBABILITY, RATE, YEARS, YIELD
 from xlcredit.templates.layout import Draft, Page, Template, close
 from xlcredit.templates.style import DECIMAL, FACTOR, MONEY, PERCENT, WHOLE, Axis, Series
 
@@ -44,7 +44,7 @@ def _trees(page: Page) -> None:
     page.inputs(_rows("C"), "times", _TIMES, DECIMAL, YEARS)
     page.inputs(_rows("D"), "period_pd", _PDS, PERCENT, PROBABILITY)
     page.inputs(_rows("E"), "rates", _RATES, PERCENT, RATE)
-    page.inputs(_rows("F"), "accrued", _ACCRUED, PERCENT, COUPON)
+    page.inputs(_rows("F"), "accrued", _ACCRUED, PERCENT, YIELD)
 
     def working(cells: str, formula: str, number_format: str, look: str = "") -> None:
         page.down(cells, f'IF(C{{r}}="","",{formula})', number_format, look)

@@ -99,3 +99,8 @@ def test_calibration_matches_hull():
 def test_a_calibration_that_cannot_be_trusted_is_an_error():
     with pytest.raises(xc.ConvergenceError, match="equity"):
         xc.merton_calibrate(1e-18, 0.3, 1, 0.05, 1)
+
+
+def test_a_negative_payout_is_refused_since_equity_could_be_negative():
+    with pytest.raises(xc.InputError, match="payout"):
+        xc.merton_equity(100, 130, 0.03, 0.1, 1, -0.02)

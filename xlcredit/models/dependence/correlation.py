@@ -50,7 +50,7 @@ class _CorrelationKind(Kind):
                 f"{name} is not positive semi-definite (it has an eigenvalue of {lowest:.3g}), so "
                 "no names can have these correlations. Move the extreme ones towards the rest."
             )
-        return Reading((matrix + matrix.T) / 2, body)
+        return Reading((matrix + matrix.T) / 2, body, names=table.row_names)
 
 
 Correlation: TypeAlias = Annotated[Array | float, _CorrelationKind()]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import gammainccinv, log_ndtr, ndtr, ndtri, stdtrit
 
-from xlcredit.numerics.arrays import Array
+from xlcredit.numerics.arrays import Array, Index
 from xlcredit.numerics.quadrature import panel_rule
 
 _SURE = 7.5  # standard deviations past which an event is as good as certain
@@ -48,8 +48,8 @@ def _offsets(sharpest: float, names: int) -> Array:
     return np.array(edges)
 
 
-def _gaussian(levels: Array, loadings: Array, offsets: Array) -> Array:
-    """P(any default) for each row of thresholds."""
+def _gaussian(levels: Array, loadings: Array, copies: Index, offsets: Array) -> Array:
+    """P(any default) for each row of thresholds, where a column stands for `copies` like names."""
     own = np.maximum(np.sqrt(1 - loadings**2), 1e-12)
     reach = np.hypot(np.minimum(levels.max(axis=1), 0), _SURE)
     # Beyond these values of the factor, some name is sure to have defaulted.
@@ -67,8 +67,8 @@ def _gaussian(levels: Array, loadings: Array, offsets: Array) -> Array:
         return np.asarray(certain)
     z, weights = panel_rule(np.clip(edges, low[:, None], top[:, None]), _ORDER)
     log_survival = np.zeros_like(z)
-    for level, loading, spread in zip(levels.T, loadings, own, strict=True):
-        log_survival += log_ndtr((loading * z - level[:, None]) / spread)
+    for level, loading, spread, count in zip(levels.T, loadings, own, copies, strict=True):
+        log_survival += count * log_ndtr((loading * z - level[:, None]) / spread)
     inside = (weights * np.exp(-z * z / 2) * -np.expm1(log_survival)).sum(axis=1)
     return np.asarray(certain + inside / math.sqrt(2 * math.pi))
 
@@ -77,13 +77,17 @@ def any_default(cumulative_hazard: Array, loadings: Array, df: float | None) -> 
     """P(any default) at each time, from cumulative hazards laid out as (time, name)."""
     if df is None and not loadings.any():
         return np.asarray(-np.expm1(-cumulative_hazard.sum(axis=1)))
-    levels, weights = thresholds(cumulative_hazard, df)[:, None, :], np.ones(1)
+    names, copies = np.unique(np.vstack([loadings, cumulative_hazard]), axis=1, return_counts=True)
+    loadings, levels, weights = names[0], thresholds(names[1:], df)[:, None, :], np.ones(1)
     if df is not None:
         scales, weights = _chi_rule(df, float(np.clip(cumulative_hazard.max(), 1e-30, 1)))
         levels = levels * scales[:, None]
-    rows = np.clip(levels, -_FAR, _FAR).reshape(-1, len(loadings))
-    strongest = max(np.abs(loadings).max(), 1e-6)
-    offsets = _offsets(max(math.sqrt(1 - strongest**2) / strongest, 1e-9), len(loadings))
+    # Heavy tails scale many rows to the same extremes, which then need one integral between them.
+    levels = np.where(np.abs(levels) < 1e-9, 0.0, np.clip(levels, -_FAR, _FAR))
+    rows, source = np.unique(levels.reshape(-1, len(loadings)), axis=0, return_inverse=True)
+    # A loading of 1 makes a true step, which the ends of the factor's range take exactly.
+    strongest = np.abs(loadings[np.abs(loadings) < 1]).max(initial=1e-6)
+    offsets = _offsets(math.sqrt(1 - strongest**2) / strongest, int(copies.sum()))
     parts = np.array_split(rows, 1 + len(rows) * len(offsets) * _ORDER // _CHUNK)
-    chances = np.concatenate([_gaussian(part, loadings, offsets) for part in parts if len(part)])
-    return chances.reshape(len(levels), -1) @ weights
+    chances = [_gaussian(part, loadings, copies, offsets) for part in parts if len(part)]
+    return np.concatenate(chances)[source].reshape(len(levels), -1) @ weights

@@ -53,7 +53,8 @@ def first_default_curve(
         tolerance, degree = 1e-7, 16
     edges = np.concatenate([[0.0], hazards.knots[hazards.knots < end], [end]])
     times, pds = tabulate(lambda t: chance(cumulative(t)), edges, dates, tolerance, degree)
-    # Rounding must not take the basket above its weakest name, nor bring it back from default.
-    times, pds = times[1:], np.clip(pds[1:], 0, 1 - 1e-15)
-    integrals = np.maximum(-np.log1p(-pds), cumulative(times).max(axis=1))
+    # Rounding must keep the basket within Frechet's bounds, and not bring it back from default.
+    times, own = times[1:], cumulative(times[1:])
+    pds = np.clip(pds[1:], 0, np.minimum(-np.expm1(-own).sum(axis=1), 1 - 1e-15))
+    integrals = np.maximum(-np.log1p(-pds), own.max(axis=1))
     return Curve.through(times, np.maximum.accumulate(integrals))

@@ -179,6 +179,9 @@ def any_default_estimator(matrix: Array, df: float | None, pilot: Array) -> Esti
     while error > AIM and 2 * best.count <= best.most_points:
         best.draw(best.count * (4 if error > 4 * AIM and 4 * best.count <= best.most_points else 2))
         error = best.error(pilot)
+    while WORST < error < 4 * WORST and best.count <= 2 * best.most_points:
+        best.draw(2 * best.count)  # more work than usual is better than no answer
+        error = best.error(pilot)
     if not error <= WORST:
         raise ConvergenceError(
             f"With this correlation matrix the premium is uncertain by {error:.2%}. Use fewer "

@@ -20,13 +20,14 @@ _PREMIUM = Number(0, 1e6, "from 0 to 1,000,000", "a multiplier such as 1.5, wher
 
 class _PremiaKind(Kind):
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
-        body = read_table(cells, name).compact().body
+        table = read_table(cells, name).compact()
+        body, names = table.body, table.headings if table.body.shape[0] == 1 else table.labels
         # Years as headings are numbers, so it takes an empty corner or tenors to tell them.
         years = np.arange(1, body.shape[1] + 1)
         if body.shape[0] > 1 and body.forms[0].any() and np.array_equal(body.values[0], years):
-            body = body.part(slice(1, None))
+            body, names = body.part(slice(1, None)), names[1:]
         _PREMIUM.check(body, name)
-        return Reading(body.values, body)
+        return Reading(body.values, body, names=names)
 
 
 Premia: TypeAlias = Annotated[Array | None, _PremiaKind()]
@@ -87,7 +88,9 @@ def jlt_qt(matrix: Transitions, horizon: Horizon, premia: Premia = None) -> Arra
 
     A fraction of a year goes through the valid generator nearest to the logarithm of that year's
     step, so no entry is ever negative. An agency matrix seldom has an exact generator, so two
-    half years differ from one year by the repair, which is refused above 0.025 in any entry.
+    half years differ from one year by the repair, which is refused above 0.025 in any entry. So
+    a default probability just short of a whole year can exceed that year's, where that is near 0.
+    For probabilities that never fall, give a generator.
 
     Parameters
     ----------

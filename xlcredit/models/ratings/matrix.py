@@ -109,7 +109,7 @@ class _ChainKind(Kind):
             square[:height] = moves - stay * moves.sum(axis=1, keepdims=True)
         else:
             square[:height] = values / values.sum(axis=1, keepdims=True)
-        return Reading(Chain(square, is_generator), body)
+        return Reading(Chain(square, is_generator), body, names=table.row_names)
 
 
 Transitions: TypeAlias = Annotated[Chain, _ChainKind()]

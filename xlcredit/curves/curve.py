@@ -1,0 +1,59 @@
+"""A rate that is flat between knots: the one type behind discounting and survival."""
+
+from typing import Any
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array
+
+_NO_KNOTS = np.empty(0)
+
+
+class Curve:
+    """A forward rate or a default intensity, flat between knots and beyond the last.
+
+    `levels` has one more entry than `knots` along its last axis, and a leading axis if this is a
+    batch of curves with the same knots. A curve with no knots has no last axis.
+    """
+
+    __slots__ = ("knots", "levels")
+
+    def __init__(self, levels: Any, knots: Array = _NO_KNOTS) -> None:
+        self.levels, self.knots = levels, knots
+
+    @classmethod
+    def through(cls, times: Array, integrals: Array) -> "Curve":
+        """The curve whose integral from 0 takes these values at these times."""
+        levels = np.diff(integrals, prepend=0.0) / np.diff(times, prepend=0.0)
+        return cls.stepping(times, levels)
+
+    @classmethod
+    def stepping(cls, ends: Array, levels: Array) -> "Curve":
+        """The curve that has each level up to its end."""
+        return cls(levels, ends[:-1]) if len(ends) > 1 else cls(levels[..., 0])
+
+    @property
+    def count(self) -> int:
+        """How many curves the batch holds."""
+        return int(np.size(self.levels)) // (len(self.knots) + 1)
+
+    def __getitem__(self, rows: Any) -> "Curve":
+        return Curve(self.levels[rows], self.knots)
+
+    def integral(self, time: Any) -> Any:
+        """The integral from 0 to `time`, where `time` runs along the batch."""
+        if not len(self.knots):
+            return self.levels * time
+        starts = np.concatenate([[0.0], self.knots])
+        spent = np.clip(np.asarray(time)[..., None] - starts, 0, np.diff(starts, append=np.inf))
+        return (spent * self.levels).sum(axis=-1)
+
+    def on(self, grid: Array) -> tuple[Array, Array]:
+        """The integral up to each time of `grid`, and the level just after, as (batch, time)."""
+        starts = np.concatenate([[0.0], self.knots])
+        levels = np.reshape(self.levels, (-1, len(starts)))
+        before = np.zeros_like(levels, dtype=float)
+        np.cumsum(levels[:, :-1] * np.diff(starts), axis=1, out=before[:, 1:])
+        piece = np.searchsorted(self.knots, grid, side="right")
+        level = levels[:, piece]
+        return before[:, piece] + level * (grid - starts[piece]), level
