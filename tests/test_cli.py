@@ -188,3 +188,8 @@ def test_functions_lists_searches_and_explains():
         and "0.0107102" in explained
     )
     assert run("functions", "zebra").exit_code == 1
+
+
+def test_a_check_that_is_not_a_cell_is_not_passed_over(folder):
+    (folder / "a.xlsx").write_bytes(written({"A1": 1}, {"Check_it": "Sheet!$A$1>9"}))
+    assert run("calc", "a.xlsx").exit_code == 1

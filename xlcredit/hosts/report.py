@@ -7,7 +7,7 @@ from typing import NamedTuple
 import formualizer
 
 from xlcredit.hosts.xlsx.addresses import Area, Position, a1, on_sheet, parse_reference
-from xlcredit.hosts.xlsx.book import Book, Calculation
+from xlcredit.hosts.xlsx.book import Book, Calculation, Name
 from xlcredit.hosts.xlsx.formulas import called_names, calls_ours, our_name
 from xlcredit.sheet.errors import CellError
 from xlcredit.sheet.results import Value
@@ -25,7 +25,7 @@ _REASONS = {
     "#SPILL!": "Its result needs cells that are not empty. Clear the cells below and beside it.",
     "#CIRC!": "It depends on itself, or on a cell that does. Break the circular reference.",
     "#ERROR!": "The formula cannot be read. Check its brackets, commas and quotes.",
-    "#N/IMPL!": "The built-in engine cannot do this. Try --host libreoffice.",
+    "#N/IMPL!": "The built-in engine cannot evaluate it or its inputs. Try --host libreoffice.",
 }
 
 
@@ -92,7 +92,7 @@ class _Reporter:
         if not in_full:
             return f"{value:.6g}"
         exact, code = f"{value:.12g}", self.book.number_format(sheet, place)
-        shown = _formatted(value, code) if code else ""
+        shown = _formatted(value, code) if code and "E+" not in code.upper() else ""
         return (
             f"{shown}  ({exact})" if shown and shown.replace(",", "") != exact else shown or exact
         )
@@ -113,15 +113,17 @@ class _Reporter:
         label = self.label(sheet, area) if height == width == 1 else ""
         return Line(on_sheet(sheet, str(area)), label or name, lines)
 
+    def _area(self, name: Name) -> tuple[str, Area] | None:
+        reference = parse_reference(name.formula)
+        return reference if reference and reference[0] in self.book.sheets else None
+
     def named(self, prefix: str) -> Iterator[tuple[str, Area, str]]:
         """The areas whose names begin with `prefix`, in the order that a reader meets them."""
         order = list(self.book.sheets)
         found = [
             (*reference, name.name[len(prefix) :].replace("_", " "))
             for name in self.book.names
-            if name.name.lower().startswith(prefix)
-            and (reference := parse_reference(name.formula))
-            and reference[0] in order
+            if name.name.lower().startswith(prefix) and (reference := self._area(name))
         ]
         yield from sorted(found, key=lambda each: (order.index(each[0]), each[1]))
 
@@ -143,8 +145,8 @@ class _Reporter:
                 label = self.label(sheet, Area(*place, *place)) or name
                 yield Line(on_sheet(sheet, a1(place)), label, [verdict])
         for each in self.book.names:
-            if each.name.lower().startswith(CHECK) and "#REF!" in each.formula:
-                yield Line(each.name, "Its cell has been deleted", [FAIL])
+            if each.name.lower().startswith(CHECK) and not self._area(each):
+                yield Line(each.name, "This name must refer to cells of this workbook", [FAIL])
 
     def errors(self) -> Iterator[Line]:
         """Those with a reason of their own come first, since the rest often follow from them."""

@@ -158,3 +158,63 @@ def test_the_1904_date_system():
     workbook.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
     workbook.active.append([43830, 43830, "=DATE(2024,1,1)", "=SUMPRODUCT(YEAR(A1:B1))"])
     assert values_of(saved(workbook)) == {"C1": 43830, "D1": 2 * 2024}
+
+
+def test_this_row_of_a_table_and_a_range_of_sheets():
+    workbook = openpyxl.Workbook()
+    for row in (
+        ["Debt #", "PD"],
+        [70, "=IFERROR(MERTON_PD(100,Loans[[#This Row],[Debt '#]],0.05,0.25,5),0)"],
+    ):
+        workbook.active.append(row)
+    workbook.active.add_table(Table(displayName="Loans", ref="A1:B2"))
+    workbook.active["D1"] = "=SUM('Feb 26:Apr'!A1)"
+    for value, name in enumerate(["Feb 26", "Mar", "Apr", "May"], 1):
+        workbook.create_sheet(name)["A1"] = value
+    assert values_of(saved(workbook)) == {"B2": xc.merton_pd(100, 70, 0.05, 0.25, 5), "D1": 6}
+
+
+def test_iferror_catches_the_users_errors_but_not_the_engines(monkeypatch):
+    monkeypatch.setattr(
+        "xlcredit.hosts.headless.prepare.plain_reference", lambda book, operand, row: operand
+    )
+    workbook = openpyxl.Workbook()
+    workbook.create_sheet("Last")
+    workbook.active.append(
+        ["=IFERROR(SUM(Sheet:Last!Z1),0)", "=IFERROR(1/0,IFERROR((2),3))", "=A1+1"]
+    )
+    values = values_of(saved(workbook))
+    assert "cannot evaluate" in values["A1"].reason and values["B1"] == 2
+    assert isinstance(values["C1"], CellError)
+
+
+def test_built_ins_that_the_engine_gets_wrong_are_mended_or_refused():
+    workbook = openpyxl.Workbook()
+    workbook.active.append(
+        [
+            "=CEILING(0.07,0.01)",
+            "=FLOOR(5.1,0.1)",
+            "=SUM(CEILING({0.07,-2.5},{0.01,2}))",
+            "=SUBTOTAL(109,A2:A3)",
+            '=TEXT(1E-9,"0.0E+00")',
+        ]
+    )
+    workbook.active.row_dimensions[2].hidden = True
+    values = list(values_of(saved(workbook)).values())
+    assert values[:3] == [0.07, 5.1, pytest.approx(-1.93)]
+    assert "hidden rows" in values[3].reason and "scientific" in values[4].reason
+
+
+def test_a_result_does_not_spill_into_merged_cells():
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = f"={BARRIER}"
+    workbook.active.merge_cells("A2:B2")
+    assert values_of(saved(workbook)) == {
+        "A1": CellError("#SPILL!", "Its result would cover merged cells.")
+    }
+
+
+def test_a_result_that_is_cut_short_gets_a_note():
+    cells = {"A1": ArrayFormula("A1:A2", f"={BARRIER}"), "B1": ArrayFormula("B1:B3", f"={BARRIER}")}
+    (note,) = calculate(opened(written(cells))).notes
+    assert note.startswith("Sheet!A1 shows 2 by 1 of a result of 3 by 1")

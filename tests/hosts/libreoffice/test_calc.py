@@ -126,3 +126,19 @@ def test_install_doctor_and_uninstall(soffice, tmp_path, monkeypatch):
     assert "Removed" in run("uninstall", *host).output
     assert "Nothing was installed" in run("uninstall", *host).output
     assert not list(tmp_path.rglob("settings.json"))
+
+
+def test_what_calc_would_hide_is_reported(office):
+    cells = {
+        "A1": "=IFERROR(NO_SUCH(1),5)",
+        "A2": "=CDS_PAR_SPREAD(0.02,0.05,INDEX(H1:H2,1),5)",
+        "A3": "=CDS_PAR_SPREAD(0.02,0.05,TRUE,5)",
+        "A4": "=IFERROR(A2,7)",
+    }
+    calculation = calculate_in(office, opened(written(cells)))
+    unknown, blank, boolean, _ = calculation.sheets["Sheet"].values.values()
+    assert "no function NO_SUCH" in unknown.reason
+    assert blank.reason.startswith("recovery is blank") and boolean.reason.startswith(
+        "recovery is TRUE"
+    )
+    assert "differs in 1 cell: Sheet!A4" in calculation.notes[0]

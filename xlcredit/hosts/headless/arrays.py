@@ -11,15 +11,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import formualizer
-import numpy as np
-from formualizer import TokenizerError, TokenSubType, TokenType, tokenize
+from formualizer import TokenSubType, TokenType
 
 from xlcredit.hosts.xlsx.addresses import ONE_CELL, Area
-from xlcredit.hosts.xlsx.formulas import called_names, our_name
+from xlcredit.hosts.xlsx.formulas import called_names, our_name, tokens_of
 
 EACH = "XLCREDIT.EACH"
 FIT = "XLCREDIT.FIT"
-_NOT_AVAILABLE, _BAD_VALUE = {"type": "Error", "kind": "Na"}, {"type": "Error", "kind": "Value"}
+_NOT_AVAILABLE = {"type": "Error", "kind": "Na"}
 
 _ONE_VALUE = frozenset(
     re.findall(
@@ -99,10 +98,7 @@ def lift(formula: str, is_single: Callable[[str], bool]) -> str:
     """Put the helper around each call that may meet several values where it takes one."""
     if not any(_at_risk(_bare(name), i) for name in called_names(formula) for i in range(3)):
         return formula
-    try:
-        tokens = tokenize(f"={formula}").tokens()
-    except TokenizerError:
-        return formula
+    tokens = tokens_of(formula)
     pieces = [token.value for token in tokens]
     stack = [_Bracket("", 0)]
     for i, token in enumerate(tokens):
@@ -130,14 +126,14 @@ def lift(formula: str, is_single: Callable[[str], bool]) -> str:
             several = text in (":", "#")
         if several:
             stack[-1].arrays.add(stack[-1].argument)
-    return "".join(pieces)
+    return "".join(pieces) or formula
 
 
-def _grid(value: Any) -> list[list[Any]]:
+def as_grid(value: Any) -> list[list[Any]]:
     return value if isinstance(value, list) else [[value]]
 
 
-def _unpacked(grid: list[list[Any]]) -> Any:
+def unpacked(grid: list[list[Any]]) -> Any:
     return grid[0][0] if len(grid) == len(grid[0]) == 1 else grid
 
 
@@ -147,11 +143,10 @@ def _index(grid: list[list[Any]], i: int, j: int) -> tuple[int, int] | None:
     return (i, j) if i < len(grid) and j < len(grid[0]) else None
 
 
-def each(config: formualizer.WorkbookConfig, function: str, *arguments: Any) -> Any:
+def each(new_workbook: Callable[[], formualizer.Workbook], function: str, *arguments: Any) -> Any:
     """A built-in function, once for each cell of its one-value arguments."""
-    scratch = formualizer.Workbook(config=config)
-    scratch.set_temporal_egress("serial")
-    grids = [_grid(argument) for argument in arguments]
+    scratch = new_workbook()
+    grids = [as_grid(argument) for argument in arguments]
     for place, grid in enumerate(grids):
         scratch.add_sheet(f"in_{place}")
         scratch.set_values_batch(f"in_{place}", 1, 1, grid)
@@ -179,40 +174,20 @@ def each(config: formualizer.WorkbookConfig, function: str, *arguments: Any) -> 
         height, width = (
             Area.parse(role.extent.partition("!")[2]).shape if role and role.extent else (1, 1)
         )
-    return _unpacked(
+    return unpacked(
         [[scratch.get_value("out", i + 1, j + 1) for j in range(width)] for i in range(height)]
     )
 
 
-def fit(value: Any, rows: float, columns: float) -> Any:
-    """A result, cut or padded to the fixed size of its array formula."""
-    grid = _grid(value)
+def fit(
+    sizes: dict[str, tuple[int, int]], value: Any, rows: float, columns: float, place: str
+) -> Any:
+    """A result, cut or padded to the fixed size of its cells. Its own size goes into `sizes`."""
+    grid = as_grid(value)
+    sizes[place] = len(grid), len(grid[0])
 
     def cell(i: int, j: int) -> Any:
         found = grid[at[0]][at[1]] if (at := _index(grid, i, j)) else _NOT_AVAILABLE
         return 0.0 if found is None else found
 
-    return _unpacked([[cell(i, j) for j in range(int(columns))] for i in range(int(rows))])
-
-
-def _on_matrices(operation: Callable[..., Any]) -> Callable[..., Any]:
-    def function(*arguments: Any) -> Any:
-        cells = [cell for argument in arguments for row in _grid(argument) for cell in row]
-        if others := [cell for cell in cells if type(cell) not in (float, int)]:
-            return next((cell for cell in others if isinstance(cell, dict)), _BAD_VALUE)
-        try:
-            result = operation(*(np.array(_grid(argument), dtype=float) for argument in arguments))
-        except ValueError as error:
-            return {"type": "Error", "kind": "Num"} if "Singular" in str(error) else _BAD_VALUE
-        return _unpacked(np.atleast_2d(result).tolist())
-
-    return function
-
-
-# Built-ins that the engine lacks, and that work with transition matrices needs.
-MATRIX_FUNCTIONS = {
-    "MMULT": _on_matrices(np.matmul),
-    "MINVERSE": _on_matrices(np.linalg.inv),
-    "MDETERM": _on_matrices(np.linalg.det),
-    **dict.fromkeys(("MUNIT", "_XLFN.MUNIT"), _on_matrices(lambda size: np.eye(int(size.item())))),
-}
+    return unpacked([[cell(i, j) for j in range(int(columns))] for i in range(int(rows))])

@@ -1,6 +1,7 @@
 """Evaluating a workbook with formualizer, with our functions registered in it."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,8 @@ import formualizer
 
 from xlcredit.hosts.errors import HostError
 from xlcredit.hosts.headless import arrays
-from xlcredit.hosts.headless.prepare import FAIL, failing, fitted, prepare
+from xlcredit.hosts.headless.builtins import SUPPLIED
+from xlcredit.hosts.headless.prepare import FAIL, WATCH, failing, fitted, prepare
 from xlcredit.hosts.xlsx.addresses import Area, Position, a1, on_sheet, parse_reference
 from xlcredit.hosts.xlsx.book import Book, Calculation, SheetResults
 from xlcredit.hosts.xlsx.formulas import calls_ours
@@ -24,6 +26,10 @@ _SEVERAL_VALUES = (
     "It gives several values but is not an array formula, and the built-in engine cannot pick "
     "one as a spreadsheet would. Enter it as an array formula, or try --host libreoffice."
 )
+_CAUGHT = (
+    "It catches an error that only means the built-in engine cannot evaluate part of it, or a cell "
+    "that it uses. Try --host libreoffice."
+)
 
 
 def _from_engine(value: Any) -> Any:
@@ -38,6 +44,13 @@ def _from_engine(value: Any) -> Any:
     return float(value) if type(value) is int else value
 
 
+def _equipped(workbook: formualizer.Workbook) -> formualizer.Workbook:
+    workbook.set_temporal_egress("serial")
+    for name, function in SUPPLIED.items():
+        workbook.register_function(name, function, allow_override_builtin=True)
+    return workbook
+
+
 class _Engine:
     """One loaded workbook. `reasons` collects the errors that our functions return."""
 
@@ -47,14 +60,16 @@ class _Engine:
         settings.cycle_detection = "runtime"
         settings.date_system = book.date_system
         config = formualizer.WorkbookConfig(eval_config=settings)
-        self.workbook = formualizer.Workbook.from_bytes(content, config=config)
-        self.workbook.set_temporal_egress("serial")
+        self.workbook = _equipped(formualizer.Workbook.from_bytes(content, config=config))
         self.reasons: list[list[list[Value]]] | None = None
+        self.sizes: dict[str, tuple[int, int]] = {}  # of results, before they are fitted to cells
+        self.gave_up = False  # on an expression whose error a formula goes on to catch
         for name in registry.names():
             self.workbook.register_function(name, partial(self._call, name))
-        helpers = {arrays.FIT: arrays.fit, arrays.EACH: partial(arrays.each, config)}
-        for name, helper in (helpers | arrays.MATRIX_FUNCTIONS).items():
-            self.workbook.register_function(name, helper)
+        scratch = partial(arrays.each, lambda: _equipped(formualizer.Workbook(config=config)))
+        self.workbook.register_function(arrays.EACH, scratch)
+        self.workbook.register_function(arrays.FIT, partial(arrays.fit, self.sizes))
+        self.workbook.register_function(WATCH, self._watch)
         self.workbook.register_function(FAIL, lambda *why: self._returned([[CellError(*why)]]))
         for table in book.tables:
             self.workbook.add_table(
@@ -65,6 +80,11 @@ class _Engine:
                 header_row=table.has_header,
                 totals_row=table.has_totals,
             )
+
+    def _watch(self, value: Any = None) -> Any:
+        cells = (cell for row in arrays.as_grid(value) for cell in row if isinstance(cell, dict))
+        self.gave_up |= any(cell.get("kind") in ("NImpl", "Error") for cell in cells)
+        return value
 
     def _call(self, name: str, *given: Any) -> Any:
         return self._returned(registry.find(name).for_sheet([_from_engine(each) for each in given]))
@@ -109,22 +129,52 @@ def _never_calculated(stored: Value) -> bool:
     return not stored or isinstance(stored, CellError)
 
 
-def _settle_plain_arrays(book: Book, engine: _Engine) -> dict[tuple[str, Position], str]:
-    """New formulas for plain cells that gave several values, which only the engine spills."""
+def _settle_spills(book: Book, engine: _Engine) -> dict[tuple[str, Position], str]:
+    """New formulas for cells that the engine spills where a spreadsheet would not."""
     changes = {}
     for name, sheet in book.sheets.items():
         for place, formula in sheet.formulas.items():
-            if formula.area:
+            if formula.area and not formula.dynamic:
                 continue
-            blocked = engine.value(name, place) == CellError("#SPILL!")
-            if not (blocked or engine.spill(name, place)):
+            spill = engine.spill(name, place)
+            if not (spill or engine.value(name, place) == CellError("#SPILL!")):
                 continue
-            ours, shared = calls_ours(formula.text), formula.element.get("t") == "shared"
-            if ours and (shared or not _never_calculated(sheet.value(place))):
-                changes[name, place] = fitted(engine.formula(name, place), (1, 1))
-            elif not (ours or blocked):
+            plain, ours = not formula.area, calls_ours(formula.text)
+            shared = formula.element.get("t") == "shared"
+            if plain and ours and (shared or not _never_calculated(sheet.value(place))):
+                changes[name, place] = fitted(engine.formula(name, place), (1, 1), name, place)
+            elif plain and spill and not ours:
                 changes[name, place] = failing(VALUE, _SEVERAL_VALUES)
+            elif spill and any(map(spill.overlaps, sheet.merged)):
+                changes[name, place] = failing("#SPILL!", "Its result would cover merged cells.")
     return changes
+
+
+def _expose_caught_failures(book: Book, engine: _Engine) -> dict[tuple[str, Position], str]:
+    """IFERROR is there for the user's errors, and must not pass off the engine's as a result."""
+    changes = {}
+    for name, sheet in book.sheets.items() if engine.gave_up else ():
+        for place in sheet.formulas:
+            if WATCH in engine.formula(name, place).upper():
+                engine.gave_up = False
+                engine.replay(name, place)
+                if engine.gave_up:
+                    changes[name, place] = failing("#N/A", _CAUGHT)
+    return changes
+
+
+def _notes(book: Book, engine: _Engine) -> Iterator[str]:
+    if engine.workbook.cached_external_link_indices:
+        yield "Links to other workbooks use the values stored in this one."
+    for address, (rows, columns) in engine.sizes.items():
+        sheet, cell = parse_reference(address) or ("", Area(0, 0, 0, 0))
+        formula = book.sheets[sheet].formulas[cell[:2]]
+        height, width = (formula.area or cell).shape
+        if (rows > height or columns > width) and calls_ours(formula.text):
+            yield (
+                f"{address} shows {height} by {width} of a result of {rows} by {columns}. Enter "
+                "it as an array formula of that size to see it all."
+            )
 
 
 def _explain(engine: _Engine, name: str, area: Area, results: SheetResults) -> None:
@@ -146,13 +196,15 @@ def _evaluate(book: Book) -> Calculation:
     content = working.to_bytes()
     engine = _Engine(book, content)
     engine.workbook.evaluate_all()
-    if changes := _settle_plain_arrays(book, engine):
+    if changes := _settle_spills(book, engine) | _expose_caught_failures(book, engine):
         engine = _Engine(book, content)
         for (name, place), text in changes.items():
             engine.workbook.set_formula(name, *place, f"={text}")
         engine.workbook.evaluate_all()
 
-    calculation = Calculation({name: SheetResults() for name in book.sheets})
+    calculation = Calculation(
+        {name: SheetResults() for name in book.sheets}, [*_notes(book, engine)]
+    )
     failed: list[tuple[str, Area]] = []
     for name, results in calculation.sheets.items():
         for place, formula in book.sheets[name].formulas.items():
@@ -169,8 +221,6 @@ def _evaluate(book: Book) -> Calculation:
     for name, area in failed:
         if "XLCREDIT." in (text := engine.formula(name, area[:2]).upper()) or calls_ours(text):
             _explain(engine, name, area, calculation.sheets[name])
-    if engine.workbook.cached_external_link_indices:
-        calculation.notes.append("Links to other workbooks use the values stored in this one.")
     return calculation
 
 

@@ -2,16 +2,27 @@
 
 import re
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, partial
 
 import formualizer
 
-from xlcredit.hosts.headless.arrays import FIT, MATRIX_FUNCTIONS, lift
+from xlcredit.hosts.headless.arrays import FIT, lift
+from xlcredit.hosts.headless.builtins import SUPPLIED, unreliable
+from xlcredit.hosts.headless.references import MAY_NEED_IT, plain_reference
+from xlcredit.hosts.xlsx.addresses import Position, a1, on_sheet
 from xlcredit.hosts.xlsx.book import Book
-from xlcredit.hosts.xlsx.formulas import called_names, calls_ours, our_name, rewrite
+from xlcredit.hosts.xlsx.formulas import (
+    called_names,
+    calls_ours,
+    our_name,
+    rewrite,
+    wrap_first_argument,
+)
 from xlcredit.sheet.index import MODULES
 
 FAIL = "XLCREDIT.FAIL"
+WATCH = "XLCREDIT.WATCH"
+_CATCH_ERRORS = ("IFERROR", "ISERROR", "ISERR", "ISNUMBER")
 _ELSEWHERE = "Try --host libreoffice."
 _NEEDS_CARE = re.compile(r"[(,]\s*[,)]|!\w+\(|_xl[lu]|org\.xlcredit", re.IGNORECASE)
 # A relative reference in a name moves with the cell that uses it, so it cannot be written out.
@@ -24,13 +35,14 @@ def failing(code: str, reason: str) -> str:
     return '{}("{}","{}")'.format(FAIL, code, reason.replace('"', '""'))
 
 
-def fitted(formula: str, shape: tuple[int, int]) -> str:
-    return f"{FIT}({formula},{shape[0]},{shape[1]})"
+def fitted(formula: str, shape: tuple[int, int], sheet: str, place: Position) -> str:
+    address = on_sheet(sheet, a1(place)).replace('"', '""')
+    return f'{FIT}({formula},{shape[0]},{shape[1]},"{address}")'
 
 
 @cache
 def _engine_has(function: str) -> bool:
-    if function.upper() in MATRIX_FUNCTIONS:
+    if function.upper() in SUPPLIED:
         return True
     probe = formualizer.Workbook()
     probe.add_sheet("probe")
@@ -71,8 +83,8 @@ class _Names:
         return lift(formula, lambda name: name.upper() in self._single)
 
     def _needs_us(self, formula: str) -> bool:
-        matrix = any(name.upper() in MATRIX_FUNCTIONS for name in called_names(formula))
-        return matrix or calls_ours(formula) or self.lifted(formula) != formula
+        supplied = any(name.upper() in SUPPLIED for name in called_names(formula))
+        return supplied or calls_ours(formula) or self.lifted(formula) != formula
 
     def _mentioned(self, formula: str) -> bool:
         return bool(self._ours) and not self._ours.isdisjoint(
@@ -97,6 +109,7 @@ class _Names:
 def prepare(book: Book) -> None:
     """Change `book` in place."""
     names = _Names(book)
+    hidden_rows = any(sheet.has_hidden_rows for sheet in book.sheets.values())
     for sheet_name, sheet in book.sheets.items():
         sheet.clear_results()
         for place, formula in sheet.formulas.items():
@@ -107,11 +120,18 @@ def prepare(book: Book) -> None:
                 text = failing("#N/A", f"The built-in engine has no data tables. {_ELSEWHERE}")
             elif unknown := _unknown_function(text, names.all):
                 text = failing("#NAME?", _no_such_function(unknown))
+            elif wrong := unreliable(text, hidden_rows):
+                text = failing("#N/A", f"The built-in engine cannot do {wrong}. {_ELSEWHERE}")
             else:
+                if MAY_NEED_IT.search(text):
+                    text = rewrite(text, operand=partial(plain_reference, book, row=place[0]))
                 text = names.lifted(names.translate(text, sheet_name))
+                text = wrap_first_argument(text, _CATCH_ERRORS, WATCH)
             if area:
                 sheet.set_area(place, None)
-                formula.element.text = text if formula.dynamic else fitted(text, area.shape)
+                formula.element.text = (
+                    text if formula.dynamic else fitted(text, area.shape, sheet_name, place)
+                )
             else:
                 formula.element.text = text
 

@@ -45,6 +45,10 @@ class Area(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
 
+    def overlaps(self, other: "Area") -> bool:
+        rows = self.top <= other.bottom and other.top <= self.bottom
+        return rows and self.left <= other.right and other.left <= self.right
+
     def cells(self) -> Iterator[Position]:
         for row in range(self.top, self.bottom + 1):
             for column in range(self.left, self.right + 1):

@@ -1,10 +1,10 @@
 """Finding and rewriting the calls in the text of a formula."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from formualizer import TokenizerError, TokenSubType, TokenType, tokenize
+from formualizer import Token, TokenizerError, TokenSubType, TokenType, tokenize
 
 from xlcredit.sheet.index import MODULES
 
@@ -13,6 +13,14 @@ _PREFIX = re.compile(r"^(?:.*!)?(?:_xll\.|_xludf\.|_xlfn\.|org\.xlcredit\.functi
 _OURS = re.compile("|".join(MODULES), re.IGNORECASE)
 _CALLED = re.compile(r"([^\W\d][\w.]*)\(")
 _QUOTED = re.compile(r'"[^"]*"|\'[^\']*\'|\[[^\]]*\]')
+
+
+def tokens_of(formula: str) -> list[Token]:
+    """None at all for a formula that cannot be read. The host that evaluates it will report it."""
+    try:
+        return tokenize(f"={formula}").tokens()
+    except TokenizerError:
+        return []
 
 
 def our_name(called: str) -> str | None:
@@ -30,6 +38,25 @@ def calls_ours(formula: str) -> bool:
     return bool(_OURS.search(formula)) and any(map(our_name, called_names(formula)))
 
 
+def wrap_first_argument(formula: str, functions: Collection[str], wrapper: str) -> str:
+    """The formula with `wrapper(...)` around the first argument of each of these functions."""
+    if not any(name.upper() in functions for name in called_names(formula)):
+        return formula
+    pieces: list[str] = []
+    wrapping: list[bool] = []
+    for token in tokens_of(formula):
+        text = token.value
+        if token.subtype in (TokenSubType.Arg, TokenSubType.Close) and wrapping and wrapping[-1]:
+            text, wrapping[-1] = f"){text}", False
+        if token.subtype == TokenSubType.Open:
+            wrapping.append(text[:-1].upper() in functions)
+            text += f"{wrapper}(" * wrapping[-1]
+        elif token.subtype == TokenSubType.Close and wrapping:
+            wrapping.pop()
+        pieces.append(text)
+    return "".join(pieces) or formula
+
+
 @dataclass
 class _Open:
     name: str | None  # of an xlcredit function, and None for any other bracket
@@ -43,13 +70,9 @@ def rewrite(
     operand: Callable[[str], str] = lambda text: text,
 ) -> str:
     """The formula with `prefix` before our functions, and their arguments and its names mapped."""
-    try:
-        tokens = tokenize(f"={formula}").tokens()
-    except TokenizerError:
-        return formula  # the host that evaluates it will report it
     pieces: list[str] = []
     stack: list[_Open] = []
-    for token in tokens:
+    for token in tokens_of(formula):
         kind, subtype, text = token.token_type, token.subtype, token.value
         ends_argument = subtype in (TokenSubType.Arg, TokenSubType.Close)
         if ends_argument and stack and stack[-1].name:
@@ -66,4 +89,4 @@ def rewrite(
         elif subtype == TokenSubType.Range:
             text = operand(text)
         pieces.append(text)
-    return "".join(pieces)
+    return "".join(pieces) or formula

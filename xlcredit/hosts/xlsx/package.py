@@ -21,8 +21,8 @@ _SAVE_AGAIN = "Save it as .xlsx or .xlsm in Excel or LibreOffice."
 
 def damaged(name: str, detail: str) -> HostError:
     return HostError(
-        f"{name} is damaged or is not a workbook ({detail}). Restore it from a copy, or open it "
-        "in a spreadsheet program and save it as .xlsx."
+        f"{name} is damaged or is not a workbook ({detail}). Open it in a spreadsheet program "
+        "and save it as .xlsx, or restore it from a copy."
     )
 
 

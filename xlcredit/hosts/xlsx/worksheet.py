@@ -86,6 +86,16 @@ class Worksheet:
             )
         return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), stored)
 
+    @property
+    def has_hidden_rows(self) -> bool:
+        return any(row.get("hidden") in ("1", "true") for row in self._rows.values())
+
+    @property
+    def merged(self) -> list[Area]:
+        return [
+            Area.parse(each.get("ref", "A1")) for each in self._root.iterfind("{*}mergeCells/*")
+        ]
+
     def style(self, place: Position) -> int:
         return int(self.cells[place].get("s", 0)) if place in self.cells else 0
 
