@@ -140,6 +140,7 @@ def test_one_line_of_hazards_is_flat_intensities(hazards):
         (by_basket, pd.Series([0.01, None, 0.03]), r"hazards \(row 2\) is blank"),
         (by_hazard, [["Months", "Hazard"], [12, 0.01], [36, 0.02]], 'Type "12m"'),
         (by_hazard, pd.DataFrame({"A": [0.1, 0.3], "B": [0.2, 0.3]}, [1, 3]), "in its index or"),
+        (by_hazard, pd.Series([1, 3], ["1Y", "3Y"], name="years"), "times first"),
         (by_hazard, 150, "hazard is 150"),
         (by_basket, [["Years", "Acme", "Borg"], [5, 0.01, 0.02]], "always flat"),
     ],

@@ -29,7 +29,8 @@ def with_index_as_times(cells: Cells, name: str) -> Cells:
     if has_times:
         return cells
     if (forms == Form.TENOR).all() or names_time(tidy(str(index.name))):
-        return read_cells(frame.rename_axis(index=index.name or "years").reset_index(), name)
+        named = frame.rename_axis(index=index.name or "years")
+        return read_cells(named.reset_index(allow_duplicates=True), name)
     could_be_times = (forms == Form.NUMBER).all() and index.min() > 0
     if could_be_times and cells.shape[1] > 1:
         raise InputError(
