@@ -19,7 +19,7 @@ from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
 from xlcredit.sheet.lists import time_order
 from xlcredit.sheet.tables import Table, names_time, read_table
 
-# Above 100 a name would last for hours, so such a number is basis points typed plain.
+# Above 100 a name would last for days, so such a number is basis points typed plain.
 HAZARD = Number(0, 100, "from 0 to 100", 'a default intensity such as 0.02, 2% or "200bp"')
 
 
