@@ -193,3 +193,10 @@ def test_functions_lists_searches_and_explains():
 def test_a_check_that_is_not_a_cell_is_not_passed_over(folder):
     (folder / "a.xlsx").write_bytes(written({"A1": 1}, {"Check_it": "Sheet!$A$1>9"}))
     assert run("calc", "a.xlsx").exit_code == 1
+
+
+def test_a_long_list_of_results_is_cut_unless_all_are_asked_for(folder):
+    (folder / "a.xlsx").write_bytes(written({f"A{row}": f"={SPREAD}" for row in range(1, 104)}))
+    short, whole = run("calc", "a.xlsx").output, run("calc", "a.xlsx", "--all").output
+    assert short.count("Sheet!") == 100 and "... and 3 more" in short
+    assert whole.count("Sheet!") == 103 and "more" not in whole

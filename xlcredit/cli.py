@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from xlcredit.hosts.python import Finding
     from xlcredit.hosts.report import Line
 
-_MOST_LINES = 100
 _HOST = click.option(
     "--host",
     type=click.Choice(["excel", "libreoffice"], case_sensitive=False),
@@ -45,19 +44,16 @@ def main() -> None:
     """Credit-risk formulas for Excel, LibreOffice Calc and Python."""
 
 
-def _section(title: str, lines: "list[Line]", limit: int | None) -> None:
+def _section(title: str, lines: "list[Line]") -> None:
     if not lines:
         return
-    shown = lines[:limit]
-    first = max(len(line.address) for line in shown)
-    second = max(len(line.label) for line in shown)
+    first = max(len(line.address) for line in lines)
+    second = max(len(line.label) for line in lines)
     click.secho(title, bold=True)
-    for address, label, rows in shown:
+    for address, label, rows in lines:
         start = f"  {address:<{first}}  {label:<{second}}"
         text = f"{start}  {rows[0]}" if len(rows) == 1 else "\n      ".join([start.rstrip(), *rows])
         click.echo(text)
-    if len(lines) > len(shown):
-        click.echo(f"  ... and {len(lines) - len(shown):,} more. --all lists them.")
 
 
 @main.command()
@@ -96,10 +92,11 @@ def calc(book: Path, output: Path | None, host: str, everything: bool) -> None:
         workbook.store(calculation)
         write_whole(output, workbook.to_bytes())
 
-    limit = None if everything else _MOST_LINES
-    _section("Results", found.results, limit)
-    _section("Checks", found.checks, None)
-    _section("Errors", found.errors, None)
+    _section("Results", found.results)
+    if found.results_left_out:
+        click.echo(f"  ... and {found.results_left_out:,} more. --all lists them.")
+    _section("Checks", found.checks)
+    _section("Errors", found.errors)
     for note in calculation.notes:
         click.echo(f"Note: {note}")
     verdicts = [check.rows[0] for check in found.checks]

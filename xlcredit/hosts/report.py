@@ -14,7 +14,7 @@ from xlcredit.sheet.results import Value
 
 RESULT, CHECK = "result_", "check_"  # how the defined names of results and checks begin
 PASS, FAIL, SKIP = "OK", "FAIL", "n/a"
-_MOST_ROWS, _MOST_COLUMNS = 12, 10
+_MOST_RESULTS, _MOST_ROWS, _MOST_COLUMNS = 100, 12, 10
 _REASONS = {
     "#DIV/0!": "It divides by zero or by a blank cell, or uses a cell that does.",
     "#VALUE!": "It has text where a number is needed, or uses a cell that shows this error.",
@@ -40,6 +40,7 @@ class Report:
     results: list[Line]
     checks: list[Line]
     errors: list[Line]
+    results_left_out: int
 
     @property
     def failed_checks(self) -> list[Line]:
@@ -167,5 +168,7 @@ def report(book: Book, calculation: Calculation, every_call: bool = False) -> Re
     places = {(sheet, area): name for sheet, area, name in reporter.named(RESULT)}
     if every_call or not places:
         places = {(sheet, area): name for sheet, area, name in reporter.calls()} | places
-    results = [reporter.result(sheet, area, name) for (sheet, area), name in places.items()]
-    return Report(results, list(reporter.checks()), list(reporter.errors()))
+    shown = list(places.items())[: None if every_call else _MOST_RESULTS]
+    results = [reporter.result(sheet, area, name) for (sheet, area), name in shown]
+    left_out = len(places) - len(shown)
+    return Report(results, list(reporter.checks()), list(reporter.errors()), left_out)

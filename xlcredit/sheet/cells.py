@@ -47,6 +47,11 @@ class Cells:
         kept = np.asarray(self.rows)[rows], np.asarray(self.columns)[columns]
         return Cells(raw, values, forms, self.ndim, *kept, self.given, self.transposed, self.pandas)
 
+    def filled(self, where: Mask, values: Array | float) -> "Cells":
+        """A copy in which the chosen cells count as these numbers."""
+        forms = np.where(where, np.int8(Form.NUMBER), self.forms)
+        return replace(self, values=np.where(where, values, self.values), forms=forms)
+
     def flipped(self) -> "Cells":
         turned = replace(self, raw=self.raw.T, values=self.values.T, forms=self.forms.T)
         turned.rows, turned.columns, turned.transposed = (

@@ -111,6 +111,8 @@ class Model(Function):
         """The answer if plain, valid numbers give a single finite one. Most cells are like that."""
         if self._outputs or self._beside or len(given) > len(self._plain):
             return None
+        while given and given[-1] is None:  # hosts pass None for the arguments left out
+            given = given[:-1]
         clean = []
         for value, (low, high, wrap, whole) in zip(given, self._plain, strict=False):
             if type(value) not in (float, int) or not low <= value <= high or (whole and value % 1):
@@ -234,8 +236,6 @@ class Model(Function):
             if named or not required <= len(given) <= most:
                 bound = signature.bind(*given, **named).arguments
                 given = tuple(bound.get(a.name) for a in self.arguments)
-                while len(given) > required and given[-1] is None:
-                    given = given[:-1]
             quick = self._quick(given)
             return self.answer(given).for_python(name) if quick is None else quick
 

@@ -36,10 +36,7 @@ def _argument(value: Any) -> Any:
 
 def price(name: str, given: Sequence[Any]) -> Grid:
     """The cells for arguments as COM delivers them."""
-    arguments = [_argument(value) for value in given]
-    while arguments and arguments[-1] is None:
-        arguments.pop()
-    return registry.find(name).for_sheet(arguments or [None])
+    return registry.find(name).for_sheet([_argument(value) for value in given])
 
 
 # xlwings' own converters would turn an error cell into a blank, and a column into a row.

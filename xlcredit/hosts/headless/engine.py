@@ -16,7 +16,7 @@ from xlcredit.hosts.xlsx.book import Book, Calculation, SheetResults
 from xlcredit.hosts.xlsx.formulas import calls_ours
 from xlcredit.sheet import registry
 from xlcredit.sheet.errors import NUM, VALUE, CellError
-from xlcredit.sheet.results import Value
+from xlcredit.sheet.results import Grid, Value
 
 _CODES = {"Null": "#NULL!", "Div": "#DIV/0!", "Value": VALUE, "Ref": "#REF!", "Name": "#NAME?"}
 _CODES |= {"Num": NUM, "Na": "#N/A", "Spill": "#SPILL!", "Calc": "#CALC!", "Circ": "#CIRC!"}
@@ -52,7 +52,7 @@ def _equipped(workbook: formualizer.Workbook) -> formualizer.Workbook:
 
 
 class _Engine:
-    """One loaded workbook. `reasons` collects the errors that our functions return."""
+    """One loaded workbook."""
 
     def __init__(self, book: Book, content: bytes) -> None:
         settings = formualizer.EvaluationConfig()
@@ -61,7 +61,7 @@ class _Engine:
         settings.date_system = book.date_system
         config = formualizer.WorkbookConfig(eval_config=settings)
         self.workbook = _equipped(formualizer.Workbook.from_bytes(content, config=config))
-        self.reasons: list[list[list[Value]]] | None = None
+        self._replayed: list[Grid] | None = None  # what our functions return during a replay
         self.sizes: dict[str, tuple[int, int]] = {}  # of results, before they are fitted to cells
         self.gave_up = False  # on an expression whose error a formula goes on to catch
         for name in registry.names():
@@ -89,9 +89,9 @@ class _Engine:
     def _call(self, name: str, *given: Any) -> Any:
         return self._returned(registry.find(name).for_sheet([_from_engine(each) for each in given]))
 
-    def _returned(self, grid: list[list[Value]]) -> Any:
-        if self.reasons is not None:
-            self.reasons.append(grid)
+    def _returned(self, grid: Grid) -> Any:
+        if self._replayed is not None:
+            self._replayed.append(grid)
         cells = [
             [
                 {"type": "Error", "kind": _KINDS[c.code]} if isinstance(c, CellError) else c
@@ -99,7 +99,7 @@ class _Engine:
             ]
             for row in grid
         ]
-        return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
+        return arrays.unpacked(cells)
 
     def value(self, sheet: str, place: Position) -> Value:
         value = _from_engine(self.workbook.get_value(sheet, *place))
@@ -116,12 +116,12 @@ class _Engine:
         found = parse_reference(role.extent) if role and role.extent else None
         return found[1] if found and found[1].shape != (1, 1) else None
 
-    def replay(self, sheet: str, place: Position) -> list[list[list[Value]]]:
+    def replay(self, sheet: str, place: Position) -> list[Grid]:
         """What our functions return when one formula is evaluated again."""
-        self.reasons = []
+        self._replayed = []
         self.workbook.set_formula(sheet, *place, f"={self.formula(sheet, place)}")
         self.workbook.evaluate_cell(sheet, *place)
-        return self.reasons
+        return self._replayed
 
 
 def _never_calculated(stored: Value) -> bool:

@@ -17,13 +17,10 @@ def _single(value: Any) -> Any:
 def _restore_blanks(function: Function, given: list[Any]) -> list[Any]:
     """Calc hands over one blank cell as 0. For an optional argument, that means left out."""
     optional = [argument.optional for argument in function.arguments]
-    restored = [
+    return [
         None if value == 0 and optional[i : i + 1] == [True] else value
         for i, value in enumerate(given)
     ]
-    while restored and restored[-1] is None:
-        restored.pop()
-    return restored
 
 
 def answer(name: str, arguments: list[Any]) -> list[list[Any]]:

@@ -76,14 +76,12 @@ class Worksheet:
             return "" if kind == "str" else None
         elif kind == "s":
             stored = self._strings[int(stored)]
-        elif kind in ("n", "b", "e"):
-            return (
-                float(stored)
-                if kind == "n"
-                else stored == "1"
-                if kind == "b"
-                else CellError(stored)
-            )
+        elif kind == "n":
+            return float(stored)
+        elif kind == "b":
+            return stored == "1"
+        elif kind == "e":
+            return CellError(stored)
         return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), stored)
 
     @property

@@ -23,7 +23,7 @@ class _CorrelationKind(Kind):
         if 1 in cells.shape:
             return _PAIRWISE.read(cells, name, default)
         table = read_table(cells, name).compact()
-        body = table.body.part()
+        body = table.body
         size, width = body.shape
         if size != width:
             raise InputError(
@@ -31,10 +31,9 @@ class _CorrelationKind(Kind):
             )
         if table.labels != table.headings and sorted(table.labels) == sorted(table.headings):
             raise InputError(f"{name} lists its rows and columns in different orders. Match them.")
-        mirrored, dashes = body.blank & body.numeric.T, body.forms == Form.DASH
-        body.values = np.where(dashes, 0.0, np.where(mirrored, body.values.T, body.values))
+        body = body.filled(body.blank & body.numeric.T, body.values.T)
+        body = body.filled(body.forms == Form.DASH, 0.0)
         body.values[np.abs(body.values - 1) < _ROUNDING] = 1
-        body.forms = np.where(mirrored | dashes, np.int8(Form.NUMBER), body.forms)
         _PAIRWISE.check(body, name)
         matrix = body.values
         wanted = np.where(np.eye(size, dtype=bool), 1.0, matrix.T)

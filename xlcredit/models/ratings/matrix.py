@@ -65,10 +65,7 @@ class _ChainKind(Kind):
         if table.body.shape[0] <= table.body.shape[1]:
             table = _without_numbered_margins(table)
         _check_layout(table, name)
-        body = table.body.part()
-        dashes = body.forms == Form.DASH
-        body.values = np.where(dashes, 0.0, body.values)
-        body.forms = np.where(dashes, np.int8(Form.NUMBER), body.forms)
+        body = table.body.filled(table.body.forms == Form.DASH, 0.0)
         _ENTRY.check(body, name)
 
         height, width = body.shape
