@@ -153,3 +153,23 @@ def test_a_layout_with_a_hole_or_two_meanings_is_refused(price, curve, message):
 def test_names_down_and_tenors_across():
     names = [["Name", "1Y", "3Y"], ["Acme", 0.01, 0.02], ["Borg", 0.02, 0.05]]
     assert by_basket(names) == pytest.approx(by_hazard([[1, 0.03], [3, 0.07]]))
+
+
+def test_survival_and_discounting_by_hand():
+    found = xc.survival_prob([[1, 0.01], [3, 0.02]], [0, 0.5, 2, 10])
+    assert found == pytest.approx(np.exp([0, -0.005, -0.03, -0.19]), rel=1e-15)
+    found = xc.discount_factor([[1, 0.03], [2, 0.04]], [0.5, 2, 3])  # the forward is 5% after 1
+    assert found == pytest.approx(np.exp([-0.015, -0.08, -0.13]), rel=1e-15)
+
+
+def test_a_models_probabilities_become_a_curve_that_gives_them_back():
+    times = [5, 0.1, 1, 2]
+    pds = xc.first_passage_pd(100, 60, 0.05, 0.25, times)
+    table = xc.hazard_from_pd(times, pds)
+    assert table[:, 0].tolist() == sorted(times)
+    assert xc.survival_prob(table, times) == pytest.approx(1 - pds, rel=1e-15)
+    assert xc.hazard_from_pd(0.1, 1e-20).ravel() == pytest.approx(
+        [0.05, 1e-19, 0.1, 1e-19], rel=1e-15, abs=0
+    )
+    with pytest.raises(xc.InputError, match="at time 2, which implies a negative hazard"):
+        xc.hazard_from_pd([1, 2], [0.02, 0.01])

@@ -7,6 +7,16 @@ from xlcredit.sheet.errors import XlcreditError as XlcreditError
 
 __version__: str
 
+def black_cox_pd(
+    assets: Any,
+    barrier: Any,
+    drift: Any,
+    vol: Any,
+    maturity: Any,
+    growth: Any,
+) -> Any:
+    """Probability that the assets touch Black and Cox's growing barrier before maturity."""
+
 def cds_par_spread(
     hazard: Any,
     rate: Any,
@@ -17,6 +27,115 @@ def cds_par_spread(
     coupon: Any = 0.0,
 ) -> Any:
     """Par spread of a credit default swap."""
+
+def cir_bond(
+    start: Any,
+    speed: Any,
+    mean: Any,
+    vol: Any,
+    rate: Any,
+    recovery: Any,
+    maturity: Any,
+    convention: Any = "treasury",
+    jump_rate: Any = 0.0,
+    jump_mean: Any = 0.0,
+) -> Any:
+    """Price of a zero-coupon bond under a Cox-Ingersoll-Ross or basic affine default intensity."""
+
+def cir_fit(
+    maturities: Any,
+    prices: Any,
+    rate: Any,
+    recovery: Any,
+    convention: Any = "treasury",
+    model: Any = "cir",
+) -> Any:
+    """Least-squares fit of a Cox-Ingersoll-Ross or basic affine intensity to bond prices."""
+
+def cir_paths(
+    start: Any,
+    speed: Any,
+    mean: Any,
+    vol: Any,
+    times: Any,
+    paths: Any,
+    seed: Any,
+    jump_rate: Any = 0.0,
+    jump_mean: Any = 0.0,
+) -> Any:
+    """Sample paths of a Cox-Ingersoll-Ross intensity, or of a basic affine one with jumps."""
+
+def cir_survival(
+    start: Any,
+    speed: Any,
+    mean: Any,
+    vol: Any,
+    time: Any,
+    jump_rate: Any = 0.0,
+    jump_mean: Any = 0.0,
+) -> Any:
+    """Survival probability under a Cox-Ingersoll-Ross intensity, with or without jumps."""
+
+def copula_cdf(
+    u: Any,
+    v: Any,
+    correlation: Any,
+    df: Any = None,
+) -> Any:
+    """Gaussian or Student copula: the joint probability of two events with chances u and v."""
+
+def copula_correlation(
+    coefficient: Any,
+    measure: Any,
+    df: Any = None,
+) -> Any:
+    """Linear correlation of the Gaussian or Student copula that has a given rank correlation."""
+
+def copula_rank_correlation(
+    correlation: Any,
+    measure: Any,
+    df: Any = None,
+) -> Any:
+    """Kendall's tau or Spearman's rho of a Gaussian or Student copula."""
+
+def default_correlation(
+    pd1: Any,
+    pd2: Any,
+    joint_pd: Any,
+) -> Any:
+    """Correlation of two names' default indicators, from their joint default probability."""
+
+def default_put(
+    hazard: Any,
+    rate: Any,
+    recovery: Any,
+    maturity: Any,
+    paid: Any = "maturity",
+) -> Any:
+    """Price of a put that pays 1 - recovery if the name defaults before maturity."""
+
+def default_time_correlation(
+    hazard1: Any,
+    hazard2: Any,
+    correlation: Any,
+    df: Any = None,
+) -> Any:
+    """Correlation of two names' default times, under a Gaussian or Student copula."""
+
+def discount_factor(
+    rate: Any,
+    time: Any,
+) -> Any:
+    """Value today of 1 that is sure to be paid at a time."""
+
+def first_passage_pd(
+    assets: Any,
+    barrier: Any,
+    drift: Any,
+    vol: Any,
+    maturity: Any,
+) -> Any:
+    """Probability that the assets touch a fixed barrier before maturity."""
 
 def ftd_premium(
     hazards: Any,
@@ -30,18 +149,125 @@ def ftd_premium(
 ) -> Any:
     """Par premium of a first-to-default swap, under a Gaussian or Student copula."""
 
+def hazard_from_pd(
+    times: Any,
+    cumulative_pd: Any,
+) -> Any:
+    """Hazard table that gives these cumulative default probabilities."""
+
+def hazard_from_zeros(
+    maturities: Any,
+    prices: Any,
+    rate: Any,
+    recovery: Any,
+    convention: Any = "treasury",
+) -> Any:
+    """Hazard table that reprices an issuer's zero-coupon bonds: Li's bootstrap."""
+
+def hh_calibrate(
+    pd: Any,
+    recovery: Any,
+    assets: Any,
+    debt: Any,
+    rate: Any,
+    maturity: Any,
+) -> Any:
+    """Asset volatility and Sharpe ratio that give a real-world default probability and recovery."""
+
+def hh_vol(
+    pd: Any,
+    assets: Any,
+    debt: Any,
+    rate: Any,
+    maturity: Any,
+    sharpe: Any,
+) -> Any:
+    """Asset volatility at which Merton's model gives a real-world default probability."""
+
 def hw_barrier(
     times: Any,
     cumulative_pd: Any,
 ) -> Any:
     """Hull-White default barrier that reproduces cumulative default probabilities."""
 
+def hw_density(
+    times: Any,
+    barrier: Any,
+    time: Any,
+    index: Any,
+) -> Any:
+    """Density of the Hull-White credit index among the firms that have not defaulted."""
+
+def hw_pd(
+    times: Any,
+    barrier: Any,
+) -> Any:
+    """Cumulative default probabilities that a Hull-White barrier gives: HW_BARRIER's inverse."""
+
+def jlt_pd(
+    matrix: Any,
+    years: Any,
+    premia: Any = None,
+    method: Any = "jlt",
+) -> Any:
+    """Cumulative default probabilities by rating and year, risk-neutral if premia are given."""
+
+def jlt_premia(
+    matrix: Any,
+    years: Any,
+    cumulative_pd: Any,
+    method: Any = "jlt",
+    tolerance: Any = 1e-08,
+) -> Any:
+    """Risk premia by rating and year that give the default probabilities implied by prices."""
+
 def jlt_qt(
     matrix: Any,
     horizon: Any,
     premia: Any = None,
+    method: Any = "jlt",
 ) -> Any:
     """Rating transition matrix to any horizon, risk-neutral if premia are given."""
+
+def jouanin_copula_survival(
+    vol1: Any,
+    vol2: Any,
+    correlation: Any,
+    time: Any,
+    threshold_correlation: Any,
+    paths: Any,
+    seed: Any,
+    df: Any = None,
+) -> Any:
+    """Probability that two Jouanin names both survive, with a copula on their thresholds."""
+
+def jouanin_fit(
+    times: Any,
+    cumulative_pd: Any,
+) -> Any:
+    """Least-squares vol of Jouanin's intensity for a name's default probabilities."""
+
+def jouanin_joint_survival(
+    vol1: Any,
+    vol2: Any,
+    correlation: Any,
+    time: Any,
+) -> Any:
+    """Probability that two names both survive, when their Jouanin intensities are correlated."""
+
+def jouanin_survival(
+    vol: Any,
+    time: Any,
+) -> Any:
+    """Survival probability when the intensity is a squared Brownian motion (Jouanin et al.)."""
+
+def jt_pd(
+    risky_yield: Any,
+    riskless_yield: Any,
+    maturity: Any,
+    recovery: Any = 0.0,
+) -> Any:
+    """Risk-neutral default probability from a zero-coupon yield, after Jarrow and Turnbull."""
 
 def kkm_premium(
     times: Any,
@@ -120,6 +346,37 @@ def merton_spread(
     payout: Any = 0.0,
 ) -> Any:
     """Credit spread of a firm's zero-coupon debt in Merton's model."""
+
+def risky_zero(
+    hazard: Any,
+    rate: Any,
+    recovery: Any,
+    maturity: Any,
+    convention: Any = "treasury",
+) -> Any:
+    """Price of a zero-coupon bond that can default, per unit of face."""
+
+def shock_calibrate(
+    hazard1: Any,
+    hazard2: Any,
+    correlation: Any,
+) -> Any:
+    """Intensities of two names' own shocks and of their common shock."""
+
+def shock_joint_survival(
+    own1: Any,
+    own2: Any,
+    common: Any,
+    time1: Any,
+    time2: Any,
+) -> Any:
+    """Probability that two names both survive their own shocks and a common one."""
+
+def survival_prob(
+    hazard: Any,
+    time: Any,
+) -> Any:
+    """Probability of no default by a time, from a default intensity."""
 
 def xlcredit_why(
     function_name: Any,

@@ -23,10 +23,36 @@ RANGES = st.integers(1, 3).flatmap(
 
 # Released signatures. Arguments may be added at the end, and nothing else may change.
 RELEASED = """
+BLACK_COX_PD(assets, barrier, drift, vol, maturity, growth
 CDS_PAR_SPREAD(hazard, rate, recovery, maturity, [frequency], [convention], [coupon]
+CIR_BOND(start, speed, mean, vol, rate, recovery, maturity, [convention], [jump_rate], [jump_mean]
+CIR_FIT(maturities, prices, rate, recovery, [convention], [model]
+CIR_PATHS(start, speed, mean, vol, times, paths, seed, [jump_rate], [jump_mean]
+CIR_SURVIVAL(start, speed, mean, vol, time, [jump_rate], [jump_mean]
+COPULA_CDF(u, v, correlation, [df]
+COPULA_CORRELATION(coefficient, measure, [df]
+COPULA_RANK_CORRELATION(correlation, measure, [df]
+DEFAULT_CORRELATION(pd1, pd2, joint_pd
+DEFAULT_PUT(hazard, rate, recovery, maturity, [paid]
+DEFAULT_TIME_CORRELATION(hazard1, hazard2, correlation, [df]
+DISCOUNT_FACTOR(rate, time
+FIRST_PASSAGE_PD(assets, barrier, drift, vol, maturity
 FTD_PREMIUM(hazards, rate, recovery, maturity, correlation, [frequency], [convention], [df]
+HAZARD_FROM_PD(times, cumulative_pd
+HAZARD_FROM_ZEROS(maturities, prices, rate, recovery, [convention]
+HH_CALIBRATE(pd, recovery, assets, debt, rate, maturity
+HH_VOL(pd, assets, debt, rate, maturity, sharpe
 HW_BARRIER(times, cumulative_pd
-JLT_QT(matrix, horizon, [premia]
+HW_DENSITY(times, barrier, time, index
+HW_PD(times, barrier
+JLT_PD(matrix, years, [premia], [method]
+JLT_PREMIA(matrix, years, cumulative_pd, [method], [tolerance]
+JLT_QT(matrix, horizon, [premia], [method]
+JOUANIN_COPULA_SURVIVAL(vol1, vol2, correlation, time, threshold_correlation, paths, seed, [df]
+JOUANIN_FIT(times, cumulative_pd
+JOUANIN_JOINT_SURVIVAL(vol1, vol2, correlation, time
+JOUANIN_SURVIVAL(vol, time
+JT_PD(risky_yield, riskless_yield, maturity, [recovery]
 KKM_PREMIUM(times, period_pd, rates, recovery, [accrued]
 MERTON_CALIBRATE(equity, equity_vol, debt, rate, maturity
 MERTON_DD(assets, debt, drift, vol, maturity, [payout]
@@ -35,6 +61,10 @@ MERTON_EQUITY(assets, debt, rate, vol, maturity, [payout]
 MERTON_PD(assets, debt, drift, vol, maturity, [payout]
 MERTON_RECOVERY(assets, debt, drift, vol, maturity, [payout]
 MERTON_SPREAD(assets, debt, rate, vol, maturity, [payout]
+RISKY_ZERO(hazard, rate, recovery, maturity, [convention]
+SHOCK_CALIBRATE(hazard1, hazard2, correlation
+SHOCK_JOINT_SURVIVAL(own1, own2, common, time1, time2
+SURVIVAL_PROB(hazard, time
 XLCREDIT_WHY(function_name, arguments...
 """
 

@@ -70,6 +70,8 @@ class _CurveKind(Kind):
 
 
 class _ZeroCurve(_CurveKind):
+    one = "one number or one table of (time, zero rate)"
+
     def curve(self, table: Table, name: str) -> Reading:
         body = table.body
         across = (
@@ -148,4 +150,7 @@ HELP = {
     "hazards": "A row or column of flat intensities, or a time column and one column per name.",
     "recovery": "The part of face value recovered at default, such as 0.4.",
     "maturity": 'Years to maturity, such as 5 or "5Y".',
+    "time": 'Years from today, such as 5 or "18M".',
+    "times": "Times in years, in a row or a column.",
+    "cumulative_pd": "The probability of default by each time, such as 0.0018 or 0.18%.",
 }

@@ -11,7 +11,7 @@ from xlcredit.sheet.tables import Table, names_time
 from xlcredit.sheet.text import Form, tidy
 
 # A first column that ends before this is more likely rates than times.
-_SHORTEST_CURVE = 0.25
+SHORTEST_CURVE = 0.25
 _NAMES_A_LEVEL = re.compile(r"hazard|intensit|lambda|spread|recover|\bpd\b|\brates?\b")
 
 
@@ -83,7 +83,7 @@ def downwards(table: Table, name: str) -> Table:
 def refuse_short(body: Cells, name: str) -> None:
     first = body.part(columns=slice(1))
     if (first.forms == Form.PERCENT).all() or (
-        (first.forms == Form.NUMBER).all() and first.values.max() < _SHORTEST_CURVE
+        (first.forms == Form.NUMBER).all() and first.values.max() < SHORTEST_CURVE
     ):
         raise InputError(
             f"{name} could be a curve that ends at {first.values.max():g} years, or several flat "

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlcredit import curves
 from xlcredit.curves import Curve
-from xlcredit.numerics.arrays import Array
+from xlcredit.numerics.arrays import Array, Mask
 from xlcredit.numerics.quadrature import exponential_moments
 from xlcredit.sheet.kinds import Choice
 
@@ -38,6 +38,10 @@ def schedule(maturity: float, frequency: float) -> Array:
     return np.append(0.0, maturity - np.arange(periods - 1, -1, -1) / frequency)
 
 
+def _some(curve: Curve, rows: slice | Mask) -> Curve:
+    return curve[rows] if curve.count > 1 else curve
+
+
 def legs(hazard: Curve, rate: Curve, dates: Array, convention: str) -> Legs:
     """Exact on curves that are flat between knots. Either curve may be a batch."""
     grid = dates
@@ -46,15 +50,22 @@ def legs(hazard: Curve, rate: Curve, dates: Array, convention: str) -> Legs:
     count, most = max(hazard.count, rate.count), max(1, _CHUNK // len(grid))
     if count <= most:
         return _legs(hazard, rate, dates, grid, convention)
-
-    def some(curve: Curve, start: int) -> Curve:
-        return curve[start : start + most] if curve.count > 1 else curve
-
+    chunks = (slice(start, start + most) for start in range(0, count, most))
     parts = [
-        _legs(some(hazard, start), some(rate, start), dates, grid, convention)
-        for start in range(0, count, most)
+        _legs(_some(hazard, rows), _some(rate, rows), dates, grid, convention) for rows in chunks
     ]
     return Legs(*np.concatenate(parts, axis=1))
+
+
+def paid_at_default(hazard: Curve, rate: Curve, maturity: Array | float) -> Array:
+    """The value of 1 paid at default before maturity, which may also run along the batch."""
+    count = max(hazard.count, rate.count, np.size(maturity))
+    maturities, values = np.broadcast_to(maturity, count), np.empty(count)
+    for each in np.unique(maturities):
+        rows = maturities == each
+        dates = np.array([0.0, each])
+        values[rows] = legs(_some(hazard, rows), _some(rate, rows), dates, "continuous").protection
+    return values
 
 
 def _legs(hazard: Curve, rate: Curve, dates: Array, grid: Array, convention: str) -> Legs:

@@ -1,10 +1,13 @@
 """Integration rules."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from xlcredit.numerics.arrays import Array
+
+_NEGLIGIBLE = 34.0  # this far below its peak, the log of an integrand no longer counts
 
 
 @cache
@@ -32,3 +35,21 @@ def exponential_moments(x: Array) -> tuple[Array, Array]:
     decay = np.exp(-x)
     plain = np.where(near_zero, decay + x * series, -np.expm1(-safe) / safe)
     return plain, np.where(near_zero, series, (plain - decay) / safe)
+
+
+def log_concave_integral(logarithm: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """For each row, the integral of exp(logarithm(x)), to a relative accuracy near rounding.
+
+    The integrand has one peak, however narrow, so coarse grids can close in on where it matters.
+    """
+    for _ in range(3):
+        grid = np.linspace(low, high, 41, axis=-1)
+        values = logarithm(grid)
+        matters = values >= values.max(axis=-1, keepdims=True) - _NEGLIGIBLE
+        cell = (high - low) / 40
+        low, high = (
+            np.maximum(np.where(matters, grid, np.inf).min(axis=-1) - cell, low),
+            np.minimum(np.where(matters, grid, -np.inf).max(axis=-1) + cell, high),
+        )
+    x, weights = panel_rule(np.linspace(low, high, 45, axis=-1), 10)
+    return np.asarray((weights * np.exp(logarithm(x))).sum(axis=-1))

@@ -4,7 +4,7 @@ import sys
 from typing import Annotated, TypeAlias
 
 from xlcredit.numerics.arrays import Array
-from xlcredit.sheet.kinds import Number, Single, above, below
+from xlcredit.sheet.kinds import Number, above, below
 from xlcredit.sheet.lists import ListOf
 from xlcredit.sheet.text import Form
 
@@ -18,6 +18,13 @@ YEARS = Number(above(0), MAX_YEARS, "above 0 and at most 1,000 years", _IN_YEARS
 TIME = Number(0, MAX_YEARS, "from 0 to 1,000 years", _IN_YEARS, Form.TENOR)
 FRACTION = Number(0, 1, "from 0 to 1", "a fraction such as 0.4 or 40%")
 PROBABILITY = Number(0, 1, "from 0 to 1", "a probability such as 0.02 or 2%")
+CUMULATIVE = Number(0, below(1), "at least 0 and below 1", PROBABILITY.example)
+UNCERTAIN = Number(above(0), below(1), "above 0 and below 1", PROBABILITY.example)
+PART = Number(0, below(1), "at least 0 and below 1", FRACTION.example)
+VOL_OR_ZERO = Number(0, 5, "from 0 to 5", VOL.example)
+PRICE = Number(above(0), 5, "above 0 and at most 5", "a price per unit of face, such as 0.95")
+PATHS = Number(1, 1e7, "a whole number from 1 to 10,000,000", "a count", Form.NUMBER, whole=True)
+SEED = Number(0, 1e15, "a whole number from 0 to 1e15", "a seed such as 1", Form.NUMBER, whole=True)
 YIELD = Number(0, below(1), "at least 0 and below 1", "a fraction such as 0.05 or 5%")
 FREQUENCY = Number(
     1,
@@ -34,12 +41,25 @@ FREQUENCY = Number(
 Amount: TypeAlias = Annotated[Array, AMOUNT]
 Vol: TypeAlias = Annotated[Array, VOL]
 Years: TypeAlias = Annotated[Array, YEARS]
+Time: TypeAlias = Annotated[Array, TIME]
+Probability: TypeAlias = Annotated[Array, PROBABILITY]
+Uncertain: TypeAlias = Annotated[Array, UNCERTAIN]
+VolOrZero: TypeAlias = Annotated[Array, VOL_OR_ZERO]
 Recovery: TypeAlias = Annotated[Array, FRACTION]
 Yield: TypeAlias = Annotated[Array | float, YIELD]
 
 # These broadcast too, but the function is called once for each distinct value.
 Maturity: TypeAlias = Annotated[float, YEARS]
+Horizon: TypeAlias = Annotated[float, TIME]
 Frequency: TypeAlias = Annotated[float, FREQUENCY]
+Seed: TypeAlias = Annotated[float, SEED]
 
-Horizon: TypeAlias = Annotated[float, Single(TIME)]
+# These pair up with each other, and reach the function sorted by time.
 Times: TypeAlias = Annotated[Array, ListOf(YEARS)]
+CumulativePds: TypeAlias = Annotated[Array, ListOf(CUMULATIVE)]
+Prices: TypeAlias = Annotated[Array, ListOf(PRICE)]
+
+SIMULATION_HELP = {
+    "paths": "How many paths to simulate.",
+    "seed": "A whole number. The same seed gives the same paths.",
+}

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from xlcredit.numerics.arrays import Array, Index, Mask
-from xlcredit.sheet.errors import ConvergenceError, InputError, XlcreditError
+from xlcredit.sheet.errors import ConvergenceError, InputError, OutOfRangeError, XlcreditError
 from xlcredit.sheet.kinds import Reading
+from xlcredit.sheet.refusals import RowsRefused
 
 MAX_RESULTS = 20_000_000
 _CHUNK = 16_384  # rows to a call, so that a kernel's temporaries stay in the processor's cache
@@ -102,12 +103,20 @@ def broadcast(
 
     values = np.full((size, outputs), np.nan)
     raised: dict[int, XlcreditError] = {}
-    for rows in _batches(live, keys):
+    waiting = list(_batches(live, keys))
+    while waiting:
+        rows = waiting.pop()
         first = rows.start if isinstance(rows, slice) else rows[0]
         batch = {name: columns[name][first if name in one_at_a_time else rows] for name in columns}
         batch |= {name: None for name, mask in absent.items() if mask[first]}
         try:
             values[rows] = np.reshape(kernel(**fixed, **batch), (-1, outputs))
+        except RowsRefused as refused:
+            places = np.arange(size)[rows]
+            mask = np.broadcast_to(refused.bad, places.shape)
+            for row in np.flatnonzero(mask):
+                raised[int(places[row])] = OutOfRangeError(refused.message(int(row)))
+            waiting += [places[~mask]] * (not mask.all())
         except XlcreditError as error:
             raised |= dict.fromkeys(np.arange(size)[rows].tolist(), error)
 

@@ -4,19 +4,21 @@ import inspect
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from xlcredit.sheet.broadcast import Outcome, broadcast
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.broadcast import broadcast
 from xlcredit.sheet.cells import read_cells
 from xlcredit.sheet.errors import VALUE, CellError, ConvergenceError, InputError, XlcreditError
-from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading
+from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading, Single
 from xlcredit.sheet.lists import ListOf, Paired, pair_up
 from xlcredit.sheet.manual import Manual, read_manual
 from xlcredit.sheet.registry import DEFINED
-from xlcredit.sheet.results import Answer, Grid, shared_labels
+from xlcredit.sheet.results import Answer, Grid, Heads, labelled_table, shared_labels, whole_table
 
 _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 _NO_ANSWER = "These inputs are too extreme for a finite answer. Check their units and sizes."
@@ -83,6 +85,17 @@ class Function:
         return [[self.kernel(*given)]]
 
 
+@dataclass(frozen=True)
+class Layout:
+    """How a model's arguments reach it and its result is laid out: see `worksheet_function`."""
+
+    outputs: tuple[str, ...]
+    beside: str
+    table: tuple[Heads, Heads] | None
+    broadcasts: bool
+    one_at_a_time: frozenset[str]
+
+
 class Model(Function):
     """A function whose annotations say how each argument is read, checked and broadcast."""
 
@@ -91,15 +104,15 @@ class Model(Function):
         kernel: Callable[..., Any],
         example: tuple[Any, ...],
         shared: Mapping[str, str],
-        outputs: tuple[str, ...],
-        beside: str,
-        one_at_a_time: tuple[str, ...],
+        layout: Layout,
         failure: str,
     ) -> None:
         super().__init__(kernel, example, shared)
-        self._outputs, self._beside, self._failure = outputs, beside, failure
-        self._one_at_a_time = frozenset(one_at_a_time)
-        self._kinds = [a.kind for a in self.arguments if a.kind]
+        self._layout, self._failure = layout, failure
+        self._kinds = [
+            a.kind if layout.broadcasts else Single(a.kind) for a in self.arguments if a.kind
+        ]
+        self._one_number = layout.broadcasts and not layout.outputs
         # The kernel under one errstate object: its NaNs are caught here, so it need not warn.
         self._quiet = np.errstate(all="ignore")(kernel)
         self._plain = [
@@ -109,7 +122,7 @@ class Model(Function):
 
     def _quick(self, given: Sequence[Any]) -> float | None:
         """The answer if plain, valid numbers give a single finite one. Most cells are like that."""
-        if self._outputs or self._beside or len(given) > len(self._plain):
+        if not self._one_number or len(given) > len(self._plain):
             return None
         while given and given[-1] is None:  # hosts pass None for the arguments left out
             given = given[:-1]
@@ -161,19 +174,17 @@ class Model(Function):
         paired = pair_up(lists) if lists else None
         if paired:
             fixed |= paired.values
-        if self._beside:
-            return self._table(fixed, readings, paired, list(lists))
-        if paired:
-            _list_labels(readings, list(lists))
+        labels = _list_labels(readings, list(lists)) if paired else None
+        layout, outputs = self._layout, self._layout.outputs
+        if layout.table:
+            return labelled_table(self._table(fixed), layout.table, readings)
+        if paired and layout.beside:
+            given_lists = [readings[name] for name in lists]
+            return _beside(self._table(fixed), paired, given_lists, labels)
         outcome = broadcast(
-            self._guarded,
-            fixed,
-            ranges,
-            self._one_at_a_time,
-            len(self._outputs) or 1,
-            self._failure,
+            self._guarded, fixed, ranges, layout.one_at_a_time, len(outputs) or 1, self._failure
         )
-        if self._outputs and min(outcome.shape) > 1:
+        if outputs and min(outcome.shape) > 1:
             raise InputError(
                 f"{' and '.join(ranges)} make a grid, but {self.name} gives a row for each input. "
                 "Lay all ranges out as columns."
@@ -181,36 +192,14 @@ class Model(Function):
         # A list of one value is still a list in Python, though it broadcasts like a number.
         shaped = [(name, each.cells) for name, each in readings.items() if each.per_cell]
         ndim = max((cells.ndim for _, cells in shaped), default=0)
-        labels = [shared_labels(shaped, axis, size) for axis, size in enumerate(outcome.shape)]
-        return Answer(outcome, ndim, self._outputs, *labels)
+        axes = [shared_labels(shaped, axis, size) for axis, size in enumerate(outcome.shape)]
+        return Answer(outcome, ndim, outputs, *axes)
 
-    def _table(
-        self,
-        fixed: dict[str, Any],
-        readings: dict[str, Reading],
-        paired: Paired | None,
-        lists: list[str],
-    ) -> Answer:
-        """The answer of a function that fills a table shaped by one of its arguments."""
+    def _table(self, fixed: dict[str, Any]) -> Array:
         table = np.asarray(self._guarded(**fixed))
         if not np.isfinite(table).all():
             raise ConvergenceError(self._failure)
-        source, index, columns = readings[self._beside].cells, None, None
-        if paired:
-            table = table[np.argsort(paired.order), None]
-            given = [readings[name] for name in lists]
-            ndim = max(each.cells.ndim for each in given)
-            if all(each.value.transposed for each in given):
-                table = table.T
-            elif (labels := _list_labels(readings, lists)) is not None:
-                index, ndim = labels[paired.rows], 1
-        else:
-            ndim = 2
-            if source.pandas is not None and source.ndim == 2:
-                index = columns = source.pandas.columns[np.asarray(source.columns)]
-        failed = np.zeros(table.size, dtype=bool)
-        outcome = Outcome(table.reshape(-1, 1), table.shape, failed, ConvergenceError)
-        return Answer(outcome, ndim, (), index, columns)
+        return table
 
     def for_sheet(self, given: Sequence[Any]) -> Grid:
         try:
@@ -261,12 +250,25 @@ def _list_labels(readings: dict[str, Reading], lists: list[str]) -> Any:
     return shared_labels(given, 0, given[0][1].shape[0])
 
 
+def _beside(result: Array, paired: Paired, given: list[Reading], labels: Any) -> Answer:
+    """A row of the result for each time, put back where the user had that time."""
+    table = result.reshape(len(paired.order), -1)[np.argsort(paired.order)]
+    ndim = max(result.ndim * (result.ndim > 1), *(each.cells.ndim for each in given))
+    if all(each.value.transposed for each in given):
+        return whole_table(table.T, ndim)
+    if labels is None:
+        return whole_table(table, ndim)
+    return whole_table(table, result.ndim, labels[paired.rows])
+
+
 def worksheet_function(
     *,
     example: tuple[Any, ...],
     shared: Mapping[str, str] = {},
     outputs: tuple[str, ...] = (),
     beside: str = "",
+    table: tuple[Heads, Heads] | None = None,
+    broadcasts: bool = True,
     one_at_a_time: tuple[str, ...] = (),
     failure: str = _NO_ANSWER,
 ) -> Callable[[_Kernel], _Kernel]:
@@ -281,7 +283,11 @@ def worksheet_function(
     outputs
         Names of the columns, if each input gives several numbers.
     beside
-        The list or matrix whose shape the result takes, if the function does not broadcast.
+        The list whose times each get a value or a row of the result. Nothing then broadcasts.
+    table
+        What heads the rows and the columns, if the result is one table. Nothing then broadcasts.
+    broadcasts
+        False for a fit, where a range of rates beside the prices must not give a range of fits.
     one_at_a_time
         Arguments that the kernel takes as single values. A range of them is looped over.
     failure
@@ -289,7 +295,9 @@ def worksheet_function(
     """
 
     def define(kernel: _Kernel) -> _Kernel:
-        model = Model(kernel, example, shared, outputs, beside, one_at_a_time, failure)
+        spreads = broadcasts and not beside and not table
+        layout = Layout(outputs, beside, table, spreads, frozenset(one_at_a_time))
+        model = Model(kernel, example, shared, layout, failure)
         DEFINED[model.name] = model
         return kernel
 

@@ -41,6 +41,7 @@ class Kind(ABC):
     # A plain number within these bounds needs no reading: it becomes `wrap(number)`.
     low, high = math.inf, -math.inf
     wrap: Callable[[float], Any] = float
+    one = "one value"  # what to give where a range cannot broadcast
 
     @abstractmethod
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
@@ -148,14 +149,19 @@ def per_cell(
 
 @dataclass(frozen=True)
 class Single(Kind):
-    """One number, for a function whose result is a table and so cannot broadcast."""
+    """Any kind, in a function that cannot broadcast, such as one whose result is a table."""
 
-    number: Number
+    kind: Kind
 
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
-        if max(cells.extent()) > 1:
-            raise InputError(f"{name} is a range. Give one value, and write one formula for each.")
-        return self.number.read(cells.part(slice(1), slice(1)), name, default)
+        reading = self.kind.read(cells, name, default)
+        if reading.shape is None:
+            return reading
+        if max(reading.extent) > 1:
+            raise InputError(
+                f"{name} is a range. Give {self.kind.one}, and write one formula for each."
+            )
+        return self.kind.read(reading.cells.part(slice(1), slice(1)), name, default)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,19 @@ class ListOf(Kind):
         return Reading((cells.flipped() if across else cells).part(columns=slice(1)), cells)
 
 
+@dataclass(frozen=True)
+class Axis(Kind):
+    """A row or column that heads the columns of a table, and so stays in the order given."""
+
+    number: Number
+
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        given = ListOf(self.number).read(cells, name, default).value
+        column = _aligned({name: given}, set())[name]
+        self.number.check(column, name)
+        return Reading(column.values[:, 0], cells)
+
+
 @dataclass(slots=True)
 class Paired:
     """Lists sorted by time, and how to lay a result out beside them as they were given."""

@@ -7,12 +7,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.broadcast import Outcome
 from xlcredit.sheet.cells import Cells
-from xlcredit.sheet.errors import CellError, InputError
+from xlcredit.sheet.errors import CellError, ConvergenceError, InputError
+from xlcredit.sheet.kinds import Reading
 
 Value: TypeAlias = float | str | bool | CellError | None
 Grid: TypeAlias = list[list[Value]]
+# Fixed labels, the name of the matrix or the axis that has them, or "" to count from 1.
+Heads: TypeAlias = tuple[str, ...] | str
 
 
 @dataclass(slots=True)
@@ -56,6 +60,31 @@ class Answer:
         if self.outputs:
             return table if self.ndim else table[0]
         return table if self.ndim == 2 else table[:, 0] if self.ndim else float(table[0, 0])
+
+
+def whole_table(table: Array, ndim: int, index: Any = None, columns: Any = None) -> Answer:
+    failed = np.zeros(table.size, dtype=bool)
+    outcome = Outcome(table.reshape(-1, 1), table.shape, failed, ConvergenceError)
+    return Answer(outcome, ndim, (), index, columns)
+
+
+def labelled_table(
+    table: Array, heads: tuple[Heads, Heads], readings: dict[str, Reading]
+) -> Answer:
+    """With labels for pandas, if any argument came from pandas."""
+
+    def labels(head: Heads, count: int) -> Any:
+        if isinstance(head, tuple):
+            return head
+        if head and isinstance(readings[head].value, np.ndarray):
+            return readings[head].value
+        if head and (matrix := readings[head].cells).pandas is not None and matrix.ndim == 2:
+            return matrix.pandas.columns[np.asarray(matrix.columns)][:count]
+        return range(1, count + 1)
+
+    if all(each.cells.pandas is None for each in readings.values()):
+        return whole_table(table, 2)
+    return whole_table(table, 2, *map(labels, heads, table.shape))
 
 
 def shared_labels(given: Iterable[tuple[str, Cells]], axis: int, size: int) -> Any:

@@ -78,3 +78,33 @@ def test_time_scales_the_barrier_by_its_root():
 def test_refusals(times, pds, message):
     with pytest.raises(xc.InputError, match=message):
         xc.hw_barrier(times, pds)
+
+
+@pytest.mark.parametrize("rating", DEFAULT_RATES)
+def test_the_barrier_gives_its_probabilities_back(rating):
+    found = xc.hw_pd(YEARS, xc.hw_barrier(YEARS, DEFAULT_RATES[rating]))
+    assert found == pytest.approx(DEFAULT_RATES[rating], rel=1e-9, abs=0)
+
+
+def test_probabilities_and_density_of_any_barrier_against_simulated_indices():
+    times, barrier = np.array([0.5, 1, 3]), np.array([-0.8, 0.2, -1.0])
+    steps = np.diff([0, 0.5, 1, 2, 3])
+    index = np.random.default_rng(3).normal(0, steps**0.5, (400_000, 4)).cumsum(axis=1)
+    alive = np.logical_and.accumulate(index >= [-0.8, 0.2, -np.inf, -1.0], axis=1)
+    assert xc.hw_pd(times, barrier) == pytest.approx(1 - alive.mean(axis=0)[[0, 1, 3]], abs=0.0025)
+    levels = np.array([1.5, -1.5, 0, -0.5])
+    for column, time in (2, 2), (3, 3):
+        near = alive[:, [column]] & (np.abs(index[:, [column]] - levels) < 0.05)
+        found = xc.hw_density(times, barrier, time, levels)
+        assert found == pytest.approx(near.mean(axis=0) / 0.1, abs=0.004)
+
+
+@pytest.mark.parametrize("time", [0.3, 1, 4, 4.001, 7.5, 12])
+def test_the_density_integrates_to_survival(time):
+    pds = DEFAULT_RATES["CCC"]
+    barrier = xc.hw_barrier(YEARS, pds)
+    low = barrier[YEARS.index(time)] if time in YEARS else -8 * time**0.5
+    levels = np.linspace(low, 8 * time**0.5, 8001)
+    density = xc.hw_density(YEARS, barrier, time, levels)
+    survival = 1 - [0, *pds][np.searchsorted(YEARS, time, side="right")]
+    assert integrate.simpson(density, x=levels) == pytest.approx(survival, rel=1e-9)

@@ -11,7 +11,7 @@ from xlcredit.sheet.kinds import Kind, Number, Reading
 from xlcredit.sheet.tables import read_table
 from xlcredit.sheet.text import Form
 
-_PAIRWISE = Number(-1, 1, "from -1 to 1", "a correlation such as 0.3 or 30%")
+PAIRWISE = Number(-1, 1, "from -1 to 1", "a correlation such as 0.3 or 30%")
 DEGREES = Number(0.25, 1e12, "from 0.25 to 1e12", "degrees of freedom such as 4", Form.NUMBER)
 _ROUNDING = 1e-9
 
@@ -21,7 +21,7 @@ class _CorrelationKind(Kind):
 
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
         if 1 in cells.shape:
-            return _PAIRWISE.read(cells, name, default)
+            return PAIRWISE.read(cells, name, default)
         table = read_table(cells, name).compact()
         body = table.body
         size, width = body.shape
@@ -34,7 +34,7 @@ class _CorrelationKind(Kind):
         body = body.filled(body.blank & body.numeric.T, body.values.T)
         body = body.filled(body.forms == Form.DASH, 0.0)
         body.values[np.abs(body.values - 1) < _ROUNDING] = 1
-        _PAIRWISE.check(body, name)
+        PAIRWISE.check(body, name)
         matrix = body.values
         wanted = np.where(np.eye(size, dtype=bool), 1.0, matrix.T)
         if len(wrong := np.argwhere(np.abs(matrix - wanted) > _ROUNDING)):
@@ -53,6 +53,7 @@ class _CorrelationKind(Kind):
 
 
 Correlation: TypeAlias = Annotated[Array | float, _CorrelationKind()]
+Pairwise: TypeAlias = Annotated[Array, PAIRWISE]
 Degrees: TypeAlias = Annotated[float | None, DEGREES]
 
 HELP = {

@@ -1,21 +1,29 @@
 """Hull and White's default barrier for a Brownian credit index that is watched at given times."""
 
 import math
-from typing import Annotated, NamedTuple
+from collections import deque
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from xlcredit import curves
+from xlcredit.curves.probabilities import refuse_falling
 from xlcredit.numerics.arrays import Array
 from xlcredit.numerics.quadrature import panel_rule
 from xlcredit.numerics.roots import find_root
-from xlcredit.sheet.arguments import Times
+from xlcredit.sheet.arguments import CumulativePds, Maturity, Times
 from xlcredit.sheet.errors import OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
-from xlcredit.sheet.kinds import Number, below
+from xlcredit.sheet.kinds import Number
 from xlcredit.sheet.lists import ListOf
+from xlcredit.sheet.text import Form
 
-_CUMULATIVE = Number(0, below(1), "at least 0 and below 1", "a probability such as 0.02 or 2%")
+_INDEX = Number(-1e4, 1e4, "from -10,000 to 10,000", "a level such as -2.5", Form.NUMBER)
+_Barrier: TypeAlias = Annotated[Array, ListOf(_INDEX)]
+_HELP = curves.HELP | {"barrier": "The barrier at each time, as HW_BARRIER gives it."}
+_UNDERFLOW = 39.0  # standard deviations
 _OUT_OF_REACH = 8.0  # standard deviations: the barrier that stands for minus infinity
 _ORDER = 10
 _MAX_NODES = 200_000
@@ -47,9 +55,8 @@ def _barrier(survivors: Survivors, step: float, pd: float, left: float) -> float
     return float(find_root(equation, low - step, high + step, low))
 
 
-def _diffuse(survivors: Survivors, step: float, edges: Array, reach: float) -> Survivors:
-    """The survivors one period later, on the panels between `edges`."""
-    index, weights = panel_rule(edges, _ORDER)
+def _density(survivors: Survivors, step: float, index: Array, reach: float) -> Array:
+    """The density one period later, before any barrier, at levels in rising order."""
     density = np.empty_like(index)
     for start in range(0, len(index), _BLOCK):
         block = index[start : start + _BLOCK]
@@ -58,21 +65,54 @@ def _diffuse(survivors: Survivors, step: float, edges: Array, reach: float) -> S
         )
         z = (block[:, None] - survivors.level[near]) / step
         density[start : start + _BLOCK] = np.exp(-z * z / 2) @ survivors.mass[near]
-    return Survivors(index, density * weights / (step * math.sqrt(2 * math.pi)))
+    return density / (step * math.sqrt(2 * math.pi))
 
 
-def _refuse_falling(times: Array, cumulative_pd: Array) -> None:
-    if len(falls := np.flatnonzero(np.diff(cumulative_pd) < 0)):
-        i = falls[0]
+def _refuse_too_fine(times: Array, steps: Array, reach: float) -> None:
+    scales = np.minimum(steps[:-1], steps[1:])
+    nodes = _ORDER * reach * np.sqrt(times[:-1]) / scales
+    band = _ORDER * reach * steps[1:-1] / scales[:-1] + _BLOCK
+    if nodes.max(initial=0) > _MAX_NODES or nodes[1:] @ band > _MAX_WORK:
         raise OutOfRangeError(
-            f"cumulative_pd falls from {cumulative_pd[i]:.10g} at time {times[i]:g} to "
-            f"{cumulative_pd[i + 1]:.10g} at time {times[i + 1]:g}, which implies a negative "
-            "hazard. Give the probability of default by each time, not in each period."
+            f"times has {len(times):,} entries, some only {steps.min() ** 2:.2g} years apart, "
+            "which is too fine to solve. Use fewer times, further apart."
         )
 
 
-@worksheet_function(example=([1, 2, 3], [0.0018, 0.0044, 0.0072]), beside="times")
-def hw_barrier(times: Times, cumulative_pd: Annotated[Array, ListOf(_CUMULATIVE)]) -> Array:
+def _periods(times: Array, barriers: Array, depth: float) -> Iterator[tuple[Survivors, float]]:
+    """The survivors at the start of each period, and its standard deviation.
+
+    A period's barrier is read after it is yielded, so the caller may set it then. `depth` is the
+    rarest event that matters, in standard deviations.
+    """
+    steps = np.sqrt(np.diff(times, prepend=0.0))
+    reach = math.hypot(depth, 7.5)  # beyond which the mass is negligible even beside that event
+    _refuse_too_fine(times, steps, reach)
+    survivors = Survivors(np.zeros(1), np.ones(1))
+    for i, step in enumerate(steps):
+        yield survivors, step
+        if i == len(steps) - 1 or math.isnan(barriers[i]):
+            return
+        high, scale = reach * math.sqrt(times[i]), min(step, steps[i + 1])
+        low = max(-high, barriers[i])
+        high = max(high, low + scale)
+        edges = np.linspace(low, high, math.ceil((high - low) / (2 * scale)) + 1)
+        # A rare default in the next period comes from just above this barrier.
+        edges = np.insert(edges, 1, low + (edges[1] - low) * np.array([0.05, 0.2, 0.5]))
+        index, weights = panel_rule(edges, _ORDER)
+        survivors = Survivors(index, weights * _density(survivors, step, index, reach))
+
+
+def _as_meant(times: Array, barrier: Array) -> tuple[Array, float]:
+    """The barrier with minus infinity for the value that stands for it, and its greatest depth."""
+    depths = barrier / np.sqrt(times)
+    absent = np.abs(depths + _OUT_OF_REACH) < 1e-12
+    deepest = float(np.abs(depths[~absent]).max(initial=0))
+    return np.where(absent, -np.inf, barrier), min(deepest, _UNDERFLOW)
+
+
+@worksheet_function(example=([1, 2, 3], [0.0018, 0.0044, 0.0072]), shared=_HELP, beside="times")
+def hw_barrier(times: Times, cumulative_pd: CumulativePds) -> Array:
     """Hull-White default barrier that reproduces cumulative default probabilities.
 
     A credit index starts at 0 and moves as a standard Brownian motion. The firm defaults at the
@@ -85,40 +125,73 @@ def hw_barrier(times: Times, cumulative_pd: Annotated[Array, ListOf(_CUMULATIVE)
     Parameters
     ----------
     times
-        Times in years, in a row or a column.
     cumulative_pd
-        The probability of default by each time, such as 0.0018 or 0.18%.
 
     Returns
     -------
     The barrier at each time, in the order given.
     """
-    _refuse_falling(times, cumulative_pd)
-    steps, pds = np.sqrt(np.diff(times, prepend=0.0)), np.diff(cumulative_pd, prepend=0.0)
+    refuse_falling(times, cumulative_pd)
+    pds = np.diff(cumulative_pd, prepend=0.0)
     rarest = min(pds[pds > 0].min(initial=1.0), 1 - cumulative_pd[-1], 0.5)
-    # Standard deviations beyond which the mass is negligible even beside the rarest event.
-    reach = math.hypot(float(ndtri(rarest)), 7.5)
-    scales = np.minimum(steps[:-1], steps[1:])
-    nodes = _ORDER * reach * np.sqrt(times[:-1]) / scales
-    band = _ORDER * reach * steps[1:-1] / scales[:-1] + _BLOCK
-    if nodes.max(initial=0) > _MAX_NODES or nodes[1:] @ band > _MAX_WORK:
-        raise OutOfRangeError(
-            f"times has {len(times):,} entries, some only {steps.min() ** 2:.2g} years apart, "
-            "which is too fine to solve. Use fewer times, further apart."
-        )
+    barriers = np.full(len(times), -np.inf)
+    for i, (survivors, step) in enumerate(_periods(times, barriers, float(ndtri(rarest)))):
+        if pds[i] > 0:
+            barriers[i] = _barrier(survivors, step, pds[i], 1 - cumulative_pd[i])
+    return np.where(pds > 0, barriers, -_OUT_OF_REACH * np.sqrt(times))
 
-    barriers = -_OUT_OF_REACH * np.sqrt(times)
-    survivors = Survivors(np.zeros(1), np.ones(1))
-    for i, (step, pd) in enumerate(zip(steps, pds, strict=True)):
-        high = reach * math.sqrt(times[i])
-        low = -high
-        if pd > 0:
-            barriers[i] = _barrier(survivors, step, pd, 1 - cumulative_pd[i])
-            low = max(low, barriers[i])
-        if i == len(scales) or math.isnan(barriers[i]):
-            break
-        edges = np.linspace(low, high, math.ceil((high - low) / (2 * scales[i])) + 1)
-        # A rare default in the next period comes from just above this barrier.
-        edges = np.insert(edges, 1, low + (edges[1] - low) * np.array([0.05, 0.2, 0.5]))
-        survivors = _diffuse(survivors, step, edges, reach)
-    return barriers
+
+@worksheet_function(example=([1, 2, 3], [-2.9, -3.9, -4.7]), shared=_HELP, beside="times")
+def hw_pd(times: Times, barrier: _Barrier) -> Array:
+    """Cumulative default probabilities that a Hull-White barrier gives: HW_BARRIER's inverse.
+
+    Parameters
+    ----------
+    times
+    barrier
+
+    Returns
+    -------
+    The probability of default by each time, in the order given.
+    """
+    barriers, depth = _as_meant(times, barrier)
+    pds = [
+        survivors.mass @ ndtr((barriers[i] - survivors.level) / step)
+        for i, (survivors, step) in enumerate(_periods(times, barriers, depth))
+    ]
+    return np.asarray(np.minimum(np.cumsum(pds), 1))
+
+
+@worksheet_function(
+    example=([1, 2], [-0.85, -1.5], 2, [-2, -1, 0, 1]), shared=_HELP, one_at_a_time=("time",)
+)
+def hw_density(
+    times: Times, barrier: _Barrier, time: Maturity, index: Annotated[Array, _INDEX]
+) -> Array:
+    """Density of the Hull-White credit index among the firms that have not defaulted.
+
+    This is f of Luciano, Credit Risk, eq. 4. Its integral is the probability of survival. At one of
+    the barrier's times it is 0 below the barrier, and between them the survivors spread out freely.
+
+    Parameters
+    ----------
+    times
+    barrier
+    time
+    index
+        The level of the credit index at which to give the density.
+
+    Returns
+    -------
+    The probability of surviving with the index near this level, per unit of the index.
+    """
+    barriers, depth = _as_meant(times, barrier)
+    now = np.abs(times - time) <= 1e-12 * time
+    earlier = (times < time) & ~now
+    levels = np.ravel(index)
+    depth = max(depth, min(np.abs(levels).max() / math.sqrt(time), _UNDERFLOW))
+    periods = _periods(np.append(times[earlier], time), barriers[earlier], depth)
+    survivors, step = deque(periods, maxlen=1).pop()
+    order, density = np.argsort(levels), np.empty(len(levels))
+    density[order] = _density(survivors, step, levels[order], _UNDERFLOW)
+    return np.where(levels >= barriers[now].max(initial=-np.inf), density, 0.0)

@@ -19,7 +19,7 @@ from xlcredit.sheet.function import worksheet_function
 _ROOT_HALF = math.sqrt(0.5)
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 _FIRM = (100, 70, 0.05, 0.25, 5)
-_HELP = curves.HELP | {
+HELP = curves.HELP | {
     "assets": "Market value of the firm's assets today.",
     "debt": "Face value of the debt, due at maturity, in the same currency.",
     "drift": "The riskless rate for a risk-neutral figure, or the expected asset return for a "
@@ -57,7 +57,7 @@ def log_debt_ratio(cover: Array, width: Array) -> Array:
     return np.where(loss < 0.9, ratio, np.logaddexp(log_ndtr(d2), cover + log_ndtr(-d2 - width)))
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_spread(
     assets: Amount, debt: Amount, rate: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -82,7 +82,7 @@ def merton_spread(
     return -log_debt_ratio(*_cover_and_width(assets, debt, rate, vol, maturity, payout)) / maturity
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_equity(
     assets: Amount, debt: Amount, rate: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -111,7 +111,7 @@ def merton_equity(
     return value
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_debt(
     assets: Amount, debt: Amount, rate: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -137,7 +137,7 @@ def merton_debt(
     return value
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_dd(
     assets: Amount, debt: Amount, drift: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -160,7 +160,7 @@ def merton_dd(
     return cover / width - width / 2
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_pd(
     assets: Amount, debt: Amount, drift: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -182,7 +182,7 @@ def merton_pd(
     return ndtr(-merton_dd(assets, debt, drift, vol, maturity, payout))
 
 
-@worksheet_function(example=_FIRM, shared=_HELP)
+@worksheet_function(example=_FIRM, shared=HELP)
 def merton_recovery(
     assets: Amount, debt: Amount, drift: Rate, vol: Vol, maturity: Years, payout: Yield = 0.0
 ) -> Array:
@@ -210,7 +210,7 @@ def merton_recovery(
 
 @worksheet_function(
     example=(3, 0.8, 10, 0.05, 1),
-    shared=_HELP,
+    shared=HELP,
     outputs=("assets", "vol"),
     failure="No assets and vol reproduce this equity and equity_vol. Check that equity and debt "
     "are in the same units.",

@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.data import LABELLED, ONE_YEAR, RATINGS
+
+import xlcredit as xc
+
+SMALL = [[0.9, 0.07, 0.02, 0.01], [0.05, 0.8, 0.1, 0.05], [0.01, 0.09, 0.7, 0.2]]
+METHODS = pytest.mark.parametrize("method", ["jlt", "kk"])
+
+
+@METHODS
+def test_default_probabilities_against_simulated_ratings(method):
+    premia = np.array([[1.0, 0.9, 0.95], [0.8, 1.02, 0.9], [1.2, 0.7, 1.1]])
+    random, states = np.random.default_rng(10), np.repeat([0, 1, 2], 100_000)
+    wanted = []
+    for year in range(4):
+        rows = np.vstack([SMALL * premia[:, [min(year, 2)]], [0, 0, 0, 1]])
+        rest = np.arange(4) if method == "jlt" else 3
+        rows[np.arange(4), rest] += 1 - rows.sum(axis=1)
+        states = (random.random((len(states), 1)) > rows.cumsum(axis=1)[states, :3]).sum(axis=1)
+        wanted.append((states == 3).reshape(3, -1).mean(axis=1))
+    found = xc.jlt_pd(SMALL, [1, 2, 3, 4], premia, method)
+    assert found == pytest.approx(np.transpose(wanted), abs=0.005)
+
+
+def test_years_keep_their_order_and_match_the_matrix_at_each():
+    years, premia = [5, 0, 2.5, 1, 2.5], np.linspace(1, 1.5, 21).reshape(7, 3)
+    wanted = [xc.jlt_qt(ONE_YEAR, each, premia)[:-1, -1] for each in years]
+    assert np.array_equal(xc.jlt_pd(LABELLED, [["Year", *years]], premia), np.transpose(wanted))
+
+
+@METHODS
+@given(st.lists(st.floats(0.7, 1), min_size=15, max_size=15))
+def test_known_premia_are_found_from_their_probabilities(method, numbers):
+    premia, years = np.reshape(numbers, (3, 5)), [1, 2, 3, 4, 5]
+    pds = xc.jlt_pd(SMALL, years, premia, method)
+    assert xc.jlt_premia(SMALL, years, pds, method) == pytest.approx(premia, abs=1e-9)
+
+
+@METHODS
+@given(st.lists(st.floats(0, 1), min_size=28, max_size=28))
+def test_whatever_the_targets_every_step_is_a_probability_matrix(method, numbers):
+    premia = xc.jlt_premia(ONE_YEAR, [1, 2, 5, 9], np.reshape(numbers, (7, 4)), method, 1)
+    for column in premia.T:
+        step = xc.jlt_qt(ONE_YEAR, 1, column, method)
+        assert step.min() >= 0 and step.sum(axis=1) == pytest.approx(1, abs=1e-12)
+
+
+@METHODS
+def test_where_no_premia_are_exact_no_valid_ones_are_nearer(method):
+    pds = np.array([[0.01, 0.012], [0.05, 0.3], [0.2, 0.25]])
+    premia = xc.jlt_premia(SMALL, [1, 2], pds, method, 1)
+    most = 1 / (1 - (np.diag(SMALL) if method == "jlt" else np.array(SMALL)[:, -1]))
+
+    def miss(second_year):
+        found = xc.jlt_pd(SMALL, 2, np.column_stack([premia[:, 0], second_year]), method)
+        return np.linalg.norm(found[:, 0] - pds[:, 1])
+
+    nudges = np.random.default_rng(11).normal(0, 0.01, (200, 3))
+    others = [miss(np.clip(premia[:, 1] + nudge, 0, most)) for nudge in nudges]
+    assert 1e-3 < miss(premia[:, 1]) <= min(others) + 1e-15
+
+
+def test_aaa_without_defaults_is_refused_by_jlt_and_matched_by_kk():
+    pds = xc.jt_pd([0.001, 0.002, 0.003, 0.006, 0.012, 0.04, 0.12], 0, 1, 0.4)
+    with pytest.raises(xc.InputError, match=r'by 0\.00333 for rating 2 at year 1.*"kk"'):
+        xc.jlt_premia(ONE_YEAR, 1, pds)
+    assert xc.jlt_premia(ONE_YEAR, 1, pds, "jlt", 0.01)[:2, 0].tolist() == [1, 1]
+    premia = xc.jlt_premia(ONE_YEAR, 1, pds, "KK")
+    assert xc.jlt_pd(ONE_YEAR, 1, premia, "kk")[:, 0] == pytest.approx(pds, rel=1e-11)
+
+
+def test_labels_headings_gaps_and_missing_prices():
+    pds = xc.jlt_pd(SMALL, [4, 1, 2], 1.3).tolist()
+    pds[1][2] = None
+    table = [["Rating", 4, 1, 2], *([name, *row] for name, row in zip("ABC", pds, strict=True))]
+    premia = xc.jlt_premia(SMALL, [4, 1, 2], table)
+    found = xc.jlt_pd(SMALL, [4, 1, 2], premia)
+    assert premia.shape == (3, 4) and found[[0, 2]] == pytest.approx(np.array([pds[0], pds[2]]))
+    assert (1 - found[1, 2]) ** 3 == pytest.approx((1 - pds[1][1]) ** 2 * (1 - pds[1][0]))
+    with pytest.raises(xc.InputError, match="nor the same as years"):
+        xc.jlt_premia(SMALL, [1, 2, 4], table)
+
+
+def test_pandas_tables_go_round():
+    matrix = pd.DataFrame(ONE_YEAR, index=RATINGS, columns=[*RATINGS, "D"])
+    pds = xc.jlt_pd(matrix, [1, 2], 0.99, "kk")
+    assert list(pds.index) == RATINGS and list(pds.columns) == [1, 2]
+    premia = xc.jlt_premia(matrix, pds.columns, pds, "kk")
+    assert xc.jlt_pd(matrix, [1, 2], premia, "kk").to_numpy() == pytest.approx(pds.to_numpy())
+    with pytest.raises(xc.InputError, match="one order"):
+        xc.jlt_premia(matrix, [1, 2], pds.iloc[::-1], "kk")
+
+
+def test_premia_of_the_other_kind_are_refused():
+    with pytest.raises(xc.InputError, match=r"chance of default negative. Type at most 1\.0101"):
+        xc.jlt_pd(SMALL, 1, 1.5, "kk")
+    with pytest.raises(xc.InputError, match="generator"):
+        xc.jlt_qt([[-0.1, 0.1]], 1, 0.9, "kk")

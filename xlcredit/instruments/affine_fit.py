@@ -1,0 +1,152 @@
+"""The least-squares fit of a basic affine intensity to bond prices."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from xlcredit.curves import Rate
+from xlcredit.instruments.affine_bonds import HELP, Convention, cir_bond
+from xlcredit.instruments.zeros import PartRecovered
+from xlcredit.models.intensity.affine import loadings
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.arguments import Prices, Times
+from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.function import worksheet_function
+from xlcredit.sheet.kinds import Choice
+from xlcredit.sheet.refusals import refuse_list
+
+PARAMETERS = ("start", "speed", "mean", "vol", "jump_rate", "jump_mean")
+_LOWEST, _HIGHEST = np.array([0, 0.001, 0, 0, 0, 0.001]), np.array([100, 20, 100, 5, 100, 10])
+_SPEEDS, _VOLS = np.geomspace(0.01, 10, 13), np.array([0.01, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2])
+_JUMP_MEANS = np.geomspace(0.01, 3, 6)
+_STARTS = 5  # points of the grid from which a search sets out
+
+
+def _search(errors: Callable[[Array], Array], start: Array, bounds: tuple[Array, Array]) -> Array:
+    from scipy.optimize import least_squares
+
+    def scaled(x: Array) -> Array:
+        return 1e6 * errors(x)  # the solver's test on the gradient is absolute
+
+    within = np.clip(start, *bounds)
+    return least_squares(scaled, within, bounds=bounds, ftol=1e-9, xtol=1e-10, max_nfev=80).x
+
+
+class _Fit:
+    """Given speed, vol and jump_mean, log survival is linear in the other three parameters."""
+
+    def __init__(
+        self, maturities: Times, prices: Prices, rate: Rate, recovery: float, convention: str
+    ) -> None:
+        self._maturities, self._prices = maturities, prices
+        self._terms = rate, np.asarray(recovery), maturities, convention
+        discount = np.exp(-rate.integral(maturities))
+        self._lost, sure = (1 - recovery, 0.0) if convention == "market" else (1.0, recovery)
+        self._at_risk = prices - sure * discount
+        refuse_list(
+            self._at_risk <= 0,
+            "prices is {price:.10g} at the maturity {maturity:g}, which is no more than recovery "
+            "alone is worth. Type a price above {least:.10g}, or a lower recovery.",
+            price=prices,
+            maturity=maturities,
+            least=sure * discount,
+        )
+        self._wanted = -np.log(self._at_risk / ((1 - sure) * discount))
+
+    def errors(self, parameters: Array) -> Array:
+        start, speed, mean, vol, jump_rate, jump_mean = parameters
+        model = cir_bond(start, speed, mean, vol, *self._terms, jump_rate, jump_mean)
+        return model - self._prices
+
+    def cost(self, parameters: Array) -> float:
+        return float(np.sum(self.errors(parameters) ** 2))
+
+    def completed(self, shape: Array) -> Array:
+        """All parameters from the logs of speed, vol and (with jumps) jump_mean."""
+        from scipy.optimize import nnls
+
+        speed, vol, jump_mean = np.append(np.exp(shape), 0.0)[:3]
+        on = loadings(speed, self._lost**0.5 * vol, self._lost * jump_mean, self._maturities)
+        basis = np.column_stack([self._lost * on.start, self._lost * on.mean, on.jump_rate])
+        weighted = self._at_risk[:, None] * basis
+        start, mean, jump_rate = nnls(weighted, self._at_risk * self._wanted, maxiter=100)[0]
+        return np.asarray(np.minimum([start, speed, mean, vol, jump_rate, jump_mean], _HIGHEST))
+
+    def _shaped(self, axes: list[Array]) -> Array:
+        """A grid over the nonlinear parameters, then searches from its best points."""
+        places = [1, 3, 5][: len(axes)]
+        bounds = np.log(np.maximum(_LOWEST[places], 1e-4)), np.log(_HIGHEST[places])
+
+        def errors(shape: Array) -> Array:
+            return self.errors(self.completed(shape))
+
+        # Near neighbours would lead to the same valley, so each start has a speed of its own.
+        starts = [
+            min((self.cost(self.completed(np.log(shape))), shape) for shape in shapes)
+            for shapes in (itertools.product([speed], *axes[1:]) for speed in axes[0])
+        ]
+        ends = (_search(errors, np.log(shape), bounds) for _, shape in sorted(starts)[:_STARTS])
+        return min(map(self.completed, ends), key=self.cost)
+
+    def best(self, jumps: bool) -> Array:
+        """The last search moves all parameters, on the true errors and not the linearised ones."""
+        nearly, free = self._shaped([_SPEEDS, _VOLS, _JUMP_MEANS][: 2 + jumps]), 6 if jumps else 4
+
+        def padded(some: Array) -> Array:
+            return np.append(some, np.zeros(6 - free))
+
+        bounds = _LOWEST[:free], _HIGHEST[:free]
+        last = _search(lambda some: self.errors(padded(some)), nearly[:free], bounds)
+        return min(nearly, padded(last), key=self.cost)
+
+
+@worksheet_function(
+    example=([1, 2, 3, 5, 7], [0.9388, 0.8793, 0.8224, 0.7181, 0.6264], 0.05, 0.4),
+    shared=HELP,
+    outputs=(*PARAMETERS, "rmse"),
+    broadcasts=False,
+)
+def cir_fit(
+    maturities: Times,
+    prices: Prices,
+    rate: Rate,
+    recovery: PartRecovered,
+    convention: Convention = "treasury",
+    model: Annotated[str, Choice(("cir", "affine"))] = "cir",
+) -> Array:
+    """Least-squares fit of a Cox-Ingersoll-Ross or basic affine intensity to bond prices.
+
+    It minimises the squared errors of CIR_BOND (Luciano, Credit Risk, "Calibration"), with no
+    starting guess, over speeds from 0.001 to 20, vols up to 5 and jump means from 0.001 to 10. Read
+    the last output: the best fit may still be a poor one.
+
+    One day's prices say little about vol and jumps, since quite different parameters give almost
+    the same curve. Rely on the fitted prices and probabilities, not on each parameter.
+
+    Parameters
+    ----------
+    maturities
+    prices
+    rate
+    recovery
+    convention
+    model
+        "cir" (if left out), which needs 4 prices, or "affine", which adds jumps and needs 6.
+
+    Returns
+    -------
+    One row: start, speed, mean, vol, jump_rate, jump_mean, and the root mean square price error.
+    """
+    if len(prices) < (needed := 6 if model == "affine" else 4):
+        raise InputError(
+            f'prices has {len(prices)} values, but the model "{model}" has {needed} parameters. '
+            f"Give at least {needed} bonds, or bootstrap them with HAZARD_FROM_ZEROS."
+        )
+    fit = _Fit(maturities, prices, rate, float(recovery), convention)
+    best = fit.best(jumps=False)
+    if model == "affine" and fit.cost(with_jumps := fit.best(jumps=True)) < fit.cost(best):
+        best = with_jumps
+    return np.append(best, math.sqrt(fit.cost(best) / len(prices)))

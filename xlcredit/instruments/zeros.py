@@ -1,0 +1,145 @@
+"""Zero-coupon bonds that can default, and the default probabilities that their prices imply."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from xlcredit import curves
+from xlcredit.curves import Curve, Hazard, Rate
+from xlcredit.curves.bootstrap import HAZARD_TABLE, bootstrap
+from xlcredit.instruments.legs import paid_at_default
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.arguments import PART, RATE, Prices, Recovery, Times, Years
+from xlcredit.sheet.function import worksheet_function
+from xlcredit.sheet.kinds import Choice
+from xlcredit.sheet.refusals import refuse_where
+
+RECOVERIES = ("treasury", "face", "market")
+_Convention: TypeAlias = Annotated[str, Choice(RECOVERIES)]
+_Yield: TypeAlias = Annotated[Array, RATE]
+# With full recovery, a price says nothing about default.
+PartRecovered: TypeAlias = Annotated[Array | float, PART]
+
+HELP = curves.HELP | {
+    "recovery": "The part recovered at default, such as 0.4. The convention says of what.",
+    "convention": 'Recovery of "treasury" (if left out), "face" or "market" value.',
+    "maturities": "The bonds' maturities in years, in a row or a column.",
+    "prices": "The price of each zero-coupon bond per unit of face, such as 0.95.",
+}
+
+
+@worksheet_function(example=(0.02, 0.05, 0.4, 5), shared=HELP, one_at_a_time=("convention",))
+def risky_zero(
+    hazard: Hazard,
+    rate: Rate,
+    recovery: Recovery,
+    maturity: Years,
+    convention: _Convention = "treasury",
+) -> Array:
+    """Price of a zero-coupon bond that can default, per unit of face.
+
+    Under "treasury", default leaves the holder that part of a riskless bond of the same maturity.
+    Under "face", that part of the face is paid at default. Under "market", the bond keeps that
+    part of the value that it had just before. These are the three conventions of Luciano, Credit
+    Risk, whose formula for face value pays at maturity and so equals "treasury".
+
+    Parameters
+    ----------
+    hazard
+    rate
+    recovery
+    maturity
+    convention
+
+    Returns
+    -------
+    The price today of 1 promised at maturity.
+    """
+    cumulative, discount = hazard.integral(maturity), np.exp(-rate.integral(maturity))
+    if convention == "market":
+        price = discount * np.exp(-(1 - recovery) * cumulative)
+    elif convention == "face":
+        price = discount * np.exp(-cumulative) + recovery * paid_at_default(hazard, rate, maturity)
+    else:
+        price = discount * (recovery + (1 - recovery) * np.exp(-cumulative))
+    return np.asarray(price)
+
+
+@worksheet_function(
+    example=([1, 3, 5], [0.945, 0.835, 0.73], 0.05, 0.4), shared=HELP, table=HAZARD_TABLE
+)
+def hazard_from_zeros(
+    maturities: Times,
+    prices: Prices,
+    rate: Rate,
+    recovery: PartRecovered,
+    convention: _Convention = "treasury",
+) -> Array:
+    """Hazard table that reprices an issuer's zero-coupon bonds: Li's bootstrap.
+
+    Each bond sets the intensity since the maturity before it (Luciano, Credit Risk, "Calibration
+    (Li (1998))"), so that RISKY_ZERO gives its price back. A price that would need a negative
+    intensity, or that is below what recovery alone pays, is refused with its pillar and its bound.
+
+    Under "face" an early default pays early, so two intensities can give one price. The lower
+    is returned.
+
+    Parameters
+    ----------
+    maturities
+    prices
+    rate
+    recovery
+    convention
+
+    Returns
+    -------
+    A table of (end of segment, intensity), sorted by time.
+    """
+
+    def price(hazard: Curve, maturity: float) -> Array:
+        return risky_zero(hazard, rate, np.asarray(recovery), np.asarray(maturity), convention)
+
+    return bootstrap("prices", maturities, prices, price, rising=False)
+
+
+@worksheet_function(example=(0.0595, 0.05, 5), shared=HELP)
+def jt_pd(
+    risky_yield: _Yield, riskless_yield: _Yield, maturity: Years, recovery: PartRecovered = 0.0
+) -> Array:
+    """Risk-neutral default probability from a zero-coupon yield, after Jarrow and Turnbull.
+
+    It is (1 - exp(-spread maturity)) / (1 - recovery), under recovery of treasury (Credit Risk
+    Models and the Valuation of Credit Default Swap Contracts, section 3.1 and Table 1.3).
+
+    Parameters
+    ----------
+    risky_yield
+        Continuously compounded yield of the issuer's zero-coupon bond.
+    riskless_yield
+        Riskless zero rate to the same maturity. 0 if risky_yield is already a spread.
+    maturity
+    recovery
+        The part of a riskless bond that default leaves. 0 if left out.
+
+    Returns
+    -------
+    The cumulative probability of default by maturity.
+    """
+    spread = risky_yield - riskless_yield
+    refuse_where(
+        spread < -1e-15,
+        "risky_yield is {risky:.10g}, below riskless_yield, which implies a negative default "
+        "probability. Type at least {riskless:.10g}.",
+        risky=risky_yield,
+        riskless=riskless_yield,
+    )
+    loss = -np.expm1(-np.maximum(spread, 0) * maturity)
+    refuse_where(
+        loss > 1 - recovery + 1e-15,
+        "recovery is {recovery:.10g}, but the bond costs less than that part of a riskless one, so "
+        "the probability would be above 1. Type at most {most:.10g}, or check risky_yield.",
+        recovery=recovery,
+        most=1 - loss,
+    )
+    return np.asarray(np.minimum(loss / (1 - recovery), 1))

@@ -1,0 +1,1 @@
+"""Default as the first jump of a process with a random intensity."""
