@@ -14,6 +14,7 @@ from xlcredit.sheet import registry
 if TYPE_CHECKING:
     from xlcredit.hosts.python import Finding
     from xlcredit.hosts.report import Line
+    from xlcredit.hosts.xlsx.book import Book, Calculation
 
 _HOST = click.option(
     "--host",
@@ -25,6 +26,7 @@ _FOLDER = click.option(
     type=click.Path(path_type=Path, file_okay=False),
     help="The folder of the Excel add-in, if not Excel's own start-up folder.",
 )
+_BOOK = click.argument("book", type=click.Path(path_type=Path, readable=False))
 _FORCE = click.option("--force", is_flag=True, help="Replace a file that already exists.")
 
 
@@ -56,37 +58,23 @@ def _section(title: str, lines: "list[Line]") -> None:
         click.echo(text)
 
 
-@main.command()
-@click.argument("book", type=click.Path(path_type=Path, readable=False))
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="Save the result here.")
-@click.option(
-    "--host",
-    type=click.Choice(["builtin", "libreoffice"], case_sensitive=False),
-    default="builtin",
-    show_default=True,
-    help="The engine that evaluates the formulas.",
-)
-@click.option("--all", "everything", is_flag=True, help="Print every cell that calls xlcredit.")
-def calc(book: Path, output: Path | None, host: str, everything: bool) -> None:
-    """Recalculate a workbook, and print its results and checks.
-
-    BOOK is never changed, unless it is also given to --output. The exit status is 1 if a cell is
-    an error or a check fails.
-    """
-    from xlcredit.hosts.files import write_whole
-    from xlcredit.hosts.report import PASS, SKIP, report
+def _opened(book: Path, output: Path | None) -> "Book":
     from xlcredit.hosts.xlsx.book import Book
     from xlcredit.hosts.xlsx.package import Package
-
-    if host == "builtin":
-        from xlcredit.hosts.headless.engine import calculate
-    else:
-        from xlcredit.hosts.libreoffice.calculate import calculate
 
     workbook = Book(Package.open(book))
     if output and output.suffix.lower() != book.suffix.lower():
         raise HostError(f"{output} will be in the format of {book}. End its name in {book.suffix}.")
-    calculation = calculate(workbook)
+    return workbook
+
+
+def _finish(
+    workbook: "Book", calculation: "Calculation", output: Path | None, everything: bool = False
+) -> None:
+    """Save if asked, print the report, and exit."""
+    from xlcredit.hosts.files import write_whole
+    from xlcredit.hosts.report import PASS, SKIP, report
+
     found = report(workbook, calculation, everything)
     if output:
         workbook.store(calculation)
@@ -109,6 +97,52 @@ def calc(book: Path, output: Path | None, host: str, everything: bool) -> None:
     summary += [f"Error cells: {len(found.errors):,}."] + [f"Saved to {output}."] * bool(output)
     click.echo(" ".join(summary))
     sys.exit(1 if found.errors or found.failed_checks else 0)
+
+
+@main.command()
+@_BOOK
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Save the result here.")
+@click.option(
+    "--host",
+    type=click.Choice(["builtin", "libreoffice"], case_sensitive=False),
+    default="builtin",
+    show_default=True,
+    help="The engine that evaluates the formulas.",
+)
+@click.option("--all", "everything", is_flag=True, help="Print every cell that calls xlcredit.")
+def calc(book: Path, output: Path | None, host: str, everything: bool) -> None:
+    """Recalculate a workbook, and print its results and checks.
+
+    BOOK is never changed, unless it is also given to --output. The exit status is 1 if a cell is
+    an error or a check fails.
+    """
+    if host == "builtin":
+        from xlcredit.hosts.headless.engine import calculate
+    else:
+        from xlcredit.hosts.libreoffice.calculate import calculate
+
+    workbook = _opened(book, output)
+    _finish(workbook, calculate(workbook), output, everything)
+
+
+@main.command()
+@_BOOK
+@click.argument("macro")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), required=True, help="Save the result here."
+)
+def run(book: Path, macro: str, output: Path) -> None:
+    """Run a template's macro, such as Calibrate, then recalculate as calc does.
+
+    A macro that fails says why, and nothing is saved. BOOK is never changed, unless it is also
+    given to --output.
+    """
+    from xlcredit.hosts.headless import engine, macros
+
+    workbook = _opened(book, output)
+    workbook, message = macros.run(workbook, macros.choose(workbook, macro))
+    click.echo(message)
+    _finish(workbook, engine.calculate(workbook), output)
 
 
 def _definitions(rows: list[tuple[str, str]]) -> None:

@@ -66,8 +66,7 @@ class _Reporter:
         self.book, self.calculation = book, calculation
 
     def value(self, sheet: str, place: Position) -> Value:
-        values = self.calculation.sheets[sheet].values
-        return values[place] if place in values else self.book.sheets[sheet].value(place)
+        return self.book.value(self.calculation, sheet, place)
 
     def label(self, sheet: str, area: Area) -> str:
         """The nearest text to the left of a single cell, or else just above."""

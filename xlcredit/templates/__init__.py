@@ -16,4 +16,4 @@ def build(name: str, excel: bool = False) -> bytes:
     draft = write(template, None, excel)
     # The second pass writes the values into the cells and into the charts.
     content = write(template, calculate(Book(Package.from_bytes(draft, name))), excel)
-    return with_wrappers(content) if excel else content
+    return with_wrappers(content, ()) if excel else content

@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from pyopenvba import ExcelFile
 from xlcredit.hosts.errors import HostError
 from xlcredit.hosts.excel import vba
 from xlcredit.hosts.xlsx.package import Package, serialised
+from xlcredit.macros import Macro
 from xlcredit.sheet import registry
 
 FILE_NAME = "xlcredit.xlam"  # templates call the add-in by this name, so it can never change
@@ -49,6 +50,7 @@ def modules(runtime: Runtime) -> dict[str, str]:
     return {
         vba.MODULE: vba.functions_module(category=True),
         LOADER: vba.with_crlf(loader),
+        "xlcredit_macros": vba.with_crlf(vba.source("macros.bas")),
         "xlcredit_relink": vba.with_crlf(vba.source("relink.bas")),
     }
 
@@ -89,13 +91,14 @@ def build_addin(runtime: Runtime) -> bytes:
         return _with_wizard_help(_saved_with(ExcelFile.create_new(path), path, modules(runtime)))
 
 
-def with_wrappers(workbook: bytes) -> bytes:
-    """An .xlsx as an .xlsm whose own functions call the add-in."""
+def with_wrappers(workbook: bytes, macros: Sequence[Macro]) -> bytes:
+    """An .xlsx as an .xlsm whose own functions and buttons call the add-in."""
+    sources = {vba.MODULE: vba.template_module()}
+    if macros:
+        sources[vba.BUTTONS] = vba.buttons_module(macros)
     package = Package.from_bytes(workbook, "the template")
     types = package.parts["[Content_Types].xml"].replace(_PLAIN_TYPE, _MACRO_TYPE)
     with tempfile.TemporaryDirectory(prefix="xlcredit-") as folder:
         path = Path(folder, "template.xlsm")
         path.write_bytes(package.with_parts({"[Content_Types].xml": types}))
-        return _saved_with(ExcelFile(path), path, {vba.MODULE: vba.template_module()}).with_parts(
-            {}
-        )
+        return _saved_with(ExcelFile(path), path, sources).with_parts({})

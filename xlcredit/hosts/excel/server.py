@@ -5,6 +5,7 @@ from typing import Any
 
 import xlwings
 
+from xlcredit import macros
 from xlcredit.sheet import registry
 from xlcredit.sheet.errors import VALUE, CellError, InputError
 from xlcredit.sheet.results import Grid
@@ -51,3 +52,31 @@ def call(*given):  # type: ignore[no-untyped-def]  # xlwings would take hints fo
         return [[VALUE]]  # the workbook has a function that this version lacks
     cells = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in grid]
     return cells if len(cells) == len(cells[0]) == 1 else [*cells, [0.0] * len(cells[0])]
+
+
+@xlwings.func
+@xlwings.ret(convert="raw")
+def macro_ranges(key):  # type: ignore[no-untyped-def]
+    """The names that a macro reads or writes, with spaces between them."""
+    return " ".join(macros.MACROS[key].ranges) if key in macros.MACROS else ""
+
+
+def _found(state: str, cells: Any) -> macros.Found:
+    grid = _argument(cells)
+    return macros.Found(grid if isinstance(grid, list) else [[grid]], state == "formulas")
+
+
+@xlwings.func
+@xlwings.arg("given", convert="raw")
+@xlwings.ret(convert="raw")
+def macro_run(*given):  # type: ignore[no-untyped-def]
+    """A macro's key, then each range's state and cells in; the column that macros.bas takes out."""
+    try:
+        macro = macros.find(given[0])
+        ranges = zip(macro.ranges, given[1::2], given[2::2], strict=True)
+        done = macro.run({name: _found(*each) for name, *each in ranges if each[0] != "missing"})
+    except macros.MacroError as error:
+        return [[str(error)], [""]]
+    values = (value for grid in done.values.values() for row in grid for value in row)
+    column = [done.message, " ".join(done.values), *values]
+    return [["" if each is None else each] for each in column]

@@ -1,12 +1,15 @@
 """The VBA modules, generated from the function definitions."""
 
 import itertools
+from collections.abc import Sequence
 from importlib import resources
 
+from xlcredit.macros import Macro
 from xlcredit.sheet import registry
 from xlcredit.sheet.function import Function
 
 MODULE = "xlcredit_udfs"
+BUTTONS = "xlcredit_buttons"
 CATEGORY = "xlcredit"
 BUILT_IN_CATEGORIES = 19
 _PIECE = 30  # characters to a statement, which fit VBA's longest line even if all need ChrW
@@ -93,3 +96,16 @@ def functions_module(category: bool = False) -> str:
 def template_module() -> str:
     """Every function, calling the add-in. It holds no path, so a workbook with it can travel."""
     return _module("delegate.bas", category=False)
+
+
+def procedure(macro: Macro) -> str:
+    """The Sub behind a button. A bare Calculate would hide Excel's own."""
+    return f"Run{macro.name}"
+
+
+def buttons_module(macros: Sequence[Macro]) -> str:
+    subs = (
+        source("button.bas").format(name=each.name, procedure=procedure(each), key=each.key)
+        for each in macros
+    )
+    return with_crlf("\n".join([f'Attribute VB_Name = "{BUTTONS}"\nOption Explicit\n', *subs]))

@@ -17,8 +17,10 @@ from typing import Any
 
 import uno
 import unohelper
+from com.sun.star.task import XJob, XJobExecutor
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
+_FORMULAS, _OK_BUTTON = 16, 1
 _NO_WORKER = "xlcredit's Python does not answer. Run `xlcredit doctor` in a terminal."
 
 
@@ -55,7 +57,7 @@ class _Worker:
         self._process = None
 
     def ask(self, name: str, arguments: tuple[Any, ...]) -> Any:
-        """The worker's grid, or None if it dies and so does a new one."""
+        """The worker's reply, or None if it dies and so does a new one."""
         request = json.dumps([name, arguments]).encode() + b"\n"
         with self._lock:
             for _ in range(2):
@@ -99,7 +101,66 @@ for _name, _repeats in _SETTINGS["functions"].items():
     setattr(Functions, _name, _method(_name, _repeats))
 
 
+def _named_range(book: Any, name: str) -> Any:
+    names = book.NamedRanges
+    return names.getByName(name).getReferredCells() if names.hasByName(name) else None
+
+
+def _write_all(book: Any, values: dict[str, Any], before: dict[str, Any], title: str) -> str:
+    """All of it, as one step to undo, or else none of it and the reason."""
+    written: list[str] = []
+    book.UndoManager.enterUndoContext(title)
+    try:
+        for name, grid in values.items():
+            rows = tuple(tuple("" if cell is None else cell for cell in row) for row in grid)
+            _named_range(book, name).setDataArray(rows)
+            written.append(name)
+    except Exception:  # UNO's own, which carries no reason
+        for each in written:
+            _named_range(book, each).setDataArray(before[each][0])
+        return f"Nothing was changed. Calc refused to write to {name}. Unprotect its sheet."
+    finally:
+        book.UndoManager.leaveUndoContext()
+    return ""
+
+
+def _run_macro(book: Any, key: str) -> str:
+    if not (book and book.supportsService("com.sun.star.sheet.SpreadsheetDocument")):
+        return "Open the workbook first."
+    book.calculate()
+    ranges = {name: _named_range(book, name) for name in _WORKER.ask("macro_ranges", (key,)) or ()}
+    found = {
+        name: (cells.getDataArray(), cells.queryContentCells(_FORMULAS).Count > 0)
+        for name, cells in ranges.items()
+        if cells is not None
+    }
+    values, message = _WORKER.ask("macro_run", (key, found)) or ({}, _NO_WORKER)
+    refusal = _write_all(book, values, found, key.partition(".")[2])
+    book.calculate()
+    return refusal or str(message)
+
+
+class Macros(unohelper.Base, XJob, XJobExecutor):  # type: ignore[misc]
+    def __init__(self, context: Any) -> None:
+        self._desktop = context.getValueByName("/singletons/com.sun.star.frame.theDesktop")
+
+    def execute(self, arguments: Any) -> str:
+        """For a script, which names the Macro and the Document and gets the message back."""
+        given = {each.Name: each.Value for each in arguments}
+        return _run_macro(given.get("Document"), str(given.get("Macro")))
+
+    def trigger(self, key: str) -> None:
+        """For the menu."""
+        message = _run_macro(self._desktop.getCurrentComponent(), key)
+        window = self._desktop.getCurrentFrame().getContainerWindow()
+        kind = uno.Enum("com.sun.star.awt.MessageBoxType", "MESSAGEBOX")
+        window.getToolkit().createMessageBox(
+            window, kind, _OK_BUTTON, "xlcredit", message
+        ).execute()
+
+
 # Calc finds the service through CalcAddIns.xcu and starts it on first use. Declaring the AddIn
 # service as well would start Python for every spreadsheet that the user opens.
 g_ImplementationHelper = unohelper.ImplementationHelper()
-g_ImplementationHelper.addImplementation(Functions, _SETTINGS["service"], (_SETTINGS["service"],))
+for _class, _service in (Functions, _SETTINGS["service"]), (Macros, _SETTINGS["macros"]):
+    g_ImplementationHelper.addImplementation(_class, _service, (_service,))

@@ -6,18 +6,21 @@ from xml.sax.saxutils import escape
 
 from xlcredit import __version__
 from xlcredit.hosts.python import interpreter
+from xlcredit.macros import MACROS
 from xlcredit.sheet import registry
 from xlcredit.sheet.function import Argument, Function
 
 IDENTIFIER = "org.xlcredit"
 # Saved workbooks hold this before each function's name, so it can never change.
 SERVICE = "org.xlcredit.Functions"
+MACRO_SERVICE = "org.xlcredit.Macros"
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _GRID = "sequence< sequence< any > >"
 _MEDIA_TYPES = {
     "functions.idl": "uno-typelibrary;type=RDB",
     "xlcredit_component.py": "uno-component;type=Python",
     "CalcAddIns.xcu": "configuration-data",
+    "Addons.xcu": "configuration-data",
     "Events.xcu": "configuration-data",
     "xlcredit/": "basic-library",
 }
@@ -78,6 +81,26 @@ def _wizard_entry(function: Function) -> str:
     )
 
 
+def _menu() -> str:
+    """An .xlsx can hold no button that Calc would run, so the macros are in a menu."""
+    in_calc = _property("Context", "com.sun.star.sheet.SpreadsheetDocument", localised=False)
+    items = (
+        _node(
+            f"m{place:03}",
+            _property("URL", f"service:{MACRO_SERVICE}?{macro.key}", localised=False),
+            _property("Title", f"{macro.name} ({macro.workbook})"),
+            _property("Target", "_self", localised=False),
+            in_calc,
+        )
+        for place, macro in enumerate(MACROS.values())
+    )
+    menu = _node(
+        IDENTIFIER, _property("Title", "xlcredit"), in_calc, _node("Submenu", *items, new=False)
+    )
+    bar = _node("OfficeMenuBar", menu, new=False)
+    return _configuration("Addons", _node("AddonUI", bar, new=False))
+
+
 def _source(name: str) -> str:
     return (resources.files(__package__) / name).read_text("utf-8")
 
@@ -110,6 +133,7 @@ def extension_files() -> dict[str, bytes]:
     entries = _node("AddInFunctions", *map(_wizard_entry, functions), new=False)
     settings = {
         "service": SERVICE,
+        "macros": MACRO_SERVICE,
         "command": [*interpreter(windowless=False), "-m", "xlcredit.hosts.libreoffice.worker"],
         "functions": {each.name: each.arguments[-1].repeated for each in functions},
     }
@@ -133,6 +157,7 @@ def extension_files() -> dict[str, bytes]:
         "CalcAddIns.xcu": _configuration(
             "CalcAddIns", _node("AddInInfo", _node(SERVICE, entries), new=False)
         ),
+        "Addons.xcu": _menu(),
         **_name_binder(),
         "settings.json": json.dumps(settings, indent=1),
         "xlcredit_component.py": _source("component.py"),

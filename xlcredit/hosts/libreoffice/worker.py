@@ -3,10 +3,12 @@
 import contextlib
 import json
 import sys
+from collections.abc import Callable
 from typing import Any
 
+from xlcredit import macros
 from xlcredit.sheet import registry
-from xlcredit.sheet.errors import CellError, InputError
+from xlcredit.sheet.errors import VALUE, CellError, InputError
 from xlcredit.sheet.function import Function
 
 
@@ -35,10 +37,33 @@ def answer(name: str, arguments: list[Any]) -> list[list[Any]]:
     return [[[cell.code] if isinstance(cell, CellError) else cell for cell in row] for row in grid]
 
 
+def macro_ranges(key: str) -> tuple[str, ...]:
+    return macros.MACROS[key].ranges if key in macros.MACROS else ()
+
+
+def macro_run(key: str, ranges: dict[str, Any]) -> tuple[dict[str, Any], str]:
+    """What to write, and the message. Calc reads a blank cell as "", and an error as None."""
+
+    def cell(value: Any) -> Any:
+        return CellError(VALUE) if value is None else None if value == "" else value
+
+    found = {
+        name: macros.Found([[*map(cell, row)] for row in cells], has_formula)
+        for name, (cells, has_formula) in ranges.items()
+    }
+    try:
+        return macros.find(key).run(found)
+    except macros.MacroError as error:
+        return {}, str(error)
+
+
 def main() -> None:
     replies, sys.stdout = sys.stdout.buffer, sys.stderr  # a stray print must not become a reply
+    jobs: dict[str, Callable[..., Any]] = {"macro_ranges": macro_ranges, "macro_run": macro_run}
     for request in sys.stdin.buffer:
-        replies.write(json.dumps(answer(*json.loads(request))).encode() + b"\n")
+        name, arguments = json.loads(request)
+        reply = jobs[name](*arguments) if name in jobs else answer(name, arguments)
+        replies.write(json.dumps(reply).encode() + b"\n")
         replies.flush()
 
 

@@ -117,6 +117,11 @@ class Book:
         code = self._formats.get(self.sheets[sheet].style(place), "")
         return "" if code.lower() == "general" else code
 
+    def value(self, calculation: Calculation, sheet: str, place: Position) -> Value:
+        """A cell's calculated value, or else its constant."""
+        values = calculation.sheets[sheet].values
+        return values[place] if place in values else self.sheets[sheet].value(place)
+
     def store(self, calculation: Calculation) -> None:
         for name, results in calculation.sheets.items():
             sheet = self.sheets[name]
@@ -128,11 +133,11 @@ class Book:
                 sheet.store(place, value)
 
     def to_bytes(self, with_names: bool = False) -> bytes:
-        """The package, with the sheets that have formulas, and if asked the names, updated."""
+        """The package, with every sheet that may have changed, and if asked the names, updated."""
         changed = {
             self._parts[name]: sheet.to_bytes()
             for name, sheet in self.sheets.items()
-            if sheet.formulas
+            if sheet.formulas or sheet.edited
         }
         if with_names:
             changed[self._part] = serialised(self.root)

@@ -39,6 +39,7 @@ class Worksheet:
         self._data = root.findall(f"{self._namespace}sheetData")[0]
         self._rows: dict[int, Element] = {}
         self._disordered: set[int] = set()
+        self.edited = False  # by `enter`
         self.cells: dict[Position, Element] = {}
         self.formulas: dict[Position, Formula] = {}
         shared: dict[str | None, str] = {}
@@ -89,6 +90,12 @@ class Worksheet:
         return any(row.get("hidden") in ("1", "true") for row in self._rows.values())
 
     @property
+    def is_protected(self) -> bool:
+        return any(
+            e.get("sheet") in ("1", "true") for e in self._root.iterfind("{*}sheetProtection")
+        )
+
+    @property
     def merged(self) -> list[Area]:
         return [
             Area.parse(each.get("ref", "A1")) for each in self._root.iterfind("{*}mergeCells/*")
@@ -133,6 +140,19 @@ class Worksheet:
             stored.text = _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         else:
             stored.text = repr(value).removesuffix(".0")
+
+    def enter(self, place: Position, value: Value) -> None:
+        """Put a constant in a cell that no formula fills."""
+        self.edited = True
+        self.store(place, value)
+        if isinstance(value, str):  # "str" is the type of a formula's text
+            cell = self.cells[place]
+            cell.set("t", "inlineStr")
+            text = cell.findall(f"{self._namespace}v")[0]
+            text.tag = f"{self._namespace}t"
+            text.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+            cell.insert(0, item := etree.Element(f"{self._namespace}is"))
+            item.append(text)
 
     def clear_results(self) -> None:
         """Empty every cell that a formula fills, so that no stale value can be read."""

@@ -1,0 +1,11 @@
+' Behind the {name} button. The add-in does the work, since it alone knows where Python is.
+Public Sub {procedure}()
+    Dim message As String
+
+    On Error GoTo Failed
+    message = Application.Run("xlcredit.xlam!XlcreditMacro", "{key}", ThisWorkbook)
+    MsgBox message, vbOKOnly, "xlcredit"
+    Exit Sub
+Failed:
+    MsgBox "The xlcredit add-in is not loaded, or is older than this workbook. Run xlcredit install, and restart Excel. In LibreOffice, use the xlcredit menu.", vbExclamation, "xlcredit"
+End Sub

@@ -1,0 +1,15 @@
+"""Workbook macros. Each is written once, against named ranges, and every host runs it."""
+
+from xlcredit.macros import cox_process, jlt
+from xlcredit.macros.frame import Found, Macro, MacroError
+
+# Workbooks hold these keys and the names of their ranges, so neither can ever change.
+MACROS: dict[str, Macro] = {each.key: each for each in (jlt.CALCULATE, cox_process.CALIBRATE)}
+__all__ = ["MACROS", "Found", "Macro", "MacroError", "find"]
+
+
+def find(key: str) -> Macro:
+    """The key may come from a workbook, so it only ever selects from the table above."""
+    if key not in MACROS:
+        raise MacroError(f'This xlcredit has no macro "{key[:40]}". Upgrade it, and install again.')
+    return MACROS[key]
