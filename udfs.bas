@@ -12,11 +12,6 @@ Attribute CDS_PAR_SPREAD.VB_Description = "Par spread of a credit default swap."
     CDS_PAR_SPREAD = XlcreditPrice("CDS_PAR_SPREAD", Array(hazard, rate, recovery, maturity, frequency, convention, coupon))
 End Function
 
-Public Function CIR_BOND(start As Variant, speed As Variant, mean As Variant, vol As Variant, rate As Variant, recovery As Variant, maturity As Variant, Optional convention As Variant, Optional jump_rate As Variant, Optional jump_mean As Variant) As Variant
-Attribute CIR_BOND.VB_Description = "Price of a zero-coupon bond under a Cox-Ingersoll-Ross or basic affine default intensity."
-    CIR_BOND = XlcreditPrice("CIR_BOND", Array(start, speed, mean, vol, rate, recovery, maturity, convention, jump_rate, jump_mean))
-End Function
-
 Public Function CIR_FIT(maturities As Variant, prices As Variant, rate As Variant, recovery As Variant, Optional convention As Variant, Optional model As Variant) As Variant
 Attribute CIR_FIT.VB_Description = "Least-squares fit of a Cox-Ingersoll-Ross or basic affine intensity to bond prices."
     CIR_FIT = XlcreditPrice("CIR_FIT", Array(maturities, prices, rate, recovery, convention, model))
@@ -25,6 +20,11 @@ End Function
 Public Function CIR_PATHS(start As Variant, speed As Variant, mean As Variant, vol As Variant, times As Variant, paths As Variant, seed As Variant, Optional jump_rate As Variant, Optional jump_mean As Variant) As Variant
 Attribute CIR_PATHS.VB_Description = "Sample paths of a Cox-Ingersoll-Ross intensity, or of a basic affine one with jumps."
     CIR_PATHS = XlcreditPrice("CIR_PATHS", Array(start, speed, mean, vol, times, paths, seed, jump_rate, jump_mean))
+End Function
+
+Public Function CIR_RISKY_ZERO(start As Variant, speed As Variant, mean As Variant, vol As Variant, rate As Variant, recovery As Variant, maturity As Variant, Optional convention As Variant, Optional jump_rate As Variant, Optional jump_mean As Variant) As Variant
+Attribute CIR_RISKY_ZERO.VB_Description = "Price of a zero-coupon bond under a Cox-Ingersoll-Ross or basic affine default intensity."
+    CIR_RISKY_ZERO = XlcreditPrice("CIR_RISKY_ZERO", Array(start, speed, mean, vol, rate, recovery, maturity, convention, jump_rate, jump_mean))
 End Function
 
 Public Function CIR_SURVIVAL(start As Variant, speed As Variant, mean As Variant, vol As Variant, time As Variant, Optional jump_rate As Variant, Optional jump_mean As Variant) As Variant
@@ -37,14 +37,14 @@ Attribute COPULA_CDF.VB_Description = "Gaussian or Student copula: the joint pro
     COPULA_CDF = XlcreditPrice("COPULA_CDF", Array(u, v, correlation, df))
 End Function
 
-Public Function COPULA_CORRELATION(coefficient As Variant, measure As Variant, Optional df As Variant) As Variant
-Attribute COPULA_CORRELATION.VB_Description = "Linear correlation of the Gaussian or Student copula that has a given rank correlation."
-    COPULA_CORRELATION = XlcreditPrice("COPULA_CORRELATION", Array(coefficient, measure, df))
+Public Function COPULA_FROM_RANK(coefficient As Variant, measure As Variant, Optional df As Variant) As Variant
+Attribute COPULA_FROM_RANK.VB_Description = "Linear correlation of the Gaussian or Student copula that has a given rank correlation."
+    COPULA_FROM_RANK = XlcreditPrice("COPULA_FROM_RANK", Array(coefficient, measure, df))
 End Function
 
-Public Function COPULA_RANK_CORRELATION(correlation As Variant, measure As Variant, Optional df As Variant) As Variant
-Attribute COPULA_RANK_CORRELATION.VB_Description = "Kendall's tau or Spearman's rho of a Gaussian or Student copula."
-    COPULA_RANK_CORRELATION = XlcreditPrice("COPULA_RANK_CORRELATION", Array(correlation, measure, df))
+Public Function COPULA_TO_RANK(correlation As Variant, measure As Variant, Optional df As Variant) As Variant
+Attribute COPULA_TO_RANK.VB_Description = "Kendall's tau or Spearman's rho of a Gaussian or Student copula."
+    COPULA_TO_RANK = XlcreditPrice("COPULA_TO_RANK", Array(correlation, measure, df))
 End Function
 
 Public Function DEFAULT_CORRELATION(pd1 As Variant, pd2 As Variant, joint_pd As Variant) As Variant
@@ -102,14 +102,14 @@ Attribute HW_BARRIER.VB_Description = "Hull-White default barrier that reproduce
     HW_BARRIER = XlcreditPrice("HW_BARRIER", Array(times, cumulative_pd))
 End Function
 
-Public Function HW_DENSITY(times As Variant, barrier As Variant, time As Variant, index As Variant) As Variant
+Public Function HW_DENSITY(times As Variant, barriers As Variant, time As Variant, index As Variant) As Variant
 Attribute HW_DENSITY.VB_Description = "Density of the Hull-White credit index among the firms that have not defaulted."
-    HW_DENSITY = XlcreditPrice("HW_DENSITY", Array(times, barrier, time, index))
+    HW_DENSITY = XlcreditPrice("HW_DENSITY", Array(times, barriers, time, index))
 End Function
 
-Public Function HW_PD(times As Variant, barrier As Variant) As Variant
+Public Function HW_PD(times As Variant, barriers As Variant) As Variant
 Attribute HW_PD.VB_Description = "Cumulative default probabilities that a Hull-White barrier gives: HW_BARRIER's inverse."
-    HW_PD = XlcreditPrice("HW_PD", Array(times, barrier))
+    HW_PD = XlcreditPrice("HW_PD", Array(times, barriers))
 End Function
 
 Public Function JLT_PD(matrix As Variant, years As Variant, Optional premia As Variant, Optional method As Variant) As Variant
@@ -197,9 +197,9 @@ Attribute RISKY_ZERO.VB_Description = "Price of a zero-coupon bond that can defa
     RISKY_ZERO = XlcreditPrice("RISKY_ZERO", Array(hazard, rate, recovery, maturity, convention))
 End Function
 
-Public Function SHOCK_CALIBRATE(hazard1 As Variant, hazard2 As Variant, correlation As Variant) As Variant
+Public Function SHOCK_CALIBRATE(hazard1 As Variant, hazard2 As Variant, time_correlation As Variant) As Variant
 Attribute SHOCK_CALIBRATE.VB_Description = "Intensities of two names' own shocks and of their common shock."
-    SHOCK_CALIBRATE = XlcreditPrice("SHOCK_CALIBRATE", Array(hazard1, hazard2, correlation))
+    SHOCK_CALIBRATE = XlcreditPrice("SHOCK_CALIBRATE", Array(hazard1, hazard2, time_correlation))
 End Function
 
 Public Function SHOCK_JOINT_SURVIVAL(own1 As Variant, own2 As Variant, common As Variant, time1 As Variant, time2 As Variant) As Variant

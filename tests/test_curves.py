@@ -173,3 +173,18 @@ def test_a_models_probabilities_become_a_curve_that_gives_them_back():
     )
     with pytest.raises(xc.InputError, match="at time 2, which implies a negative hazard"):
         xc.hazard_from_pd([1, 2], [0.02, 0.01])
+
+
+def test_probabilities_may_start_at_time_0_and_level_off_with_rounding():
+    table = xc.hazard_from_pd([0, 1, 2], [0, 0.1, 0.1 - 2e-17])
+    assert table == pytest.approx(np.array([[1, -np.log(0.9)], [2, 0]]), rel=1e-15, abs=0)
+    with pytest.raises(xc.InputError, match="times has 0"):
+        xc.hazard_from_pd([0, 1], [0.05, 0.1])
+
+
+@pytest.mark.parametrize("heading", ["Discount factor", "Cumulative PD", "Survival probability"])
+def test_factors_and_probabilities_are_not_taken_for_rates(heading):
+    table = [["Years", heading], [1, 0.97], [2, 0.94]]
+    for function in xc.discount_factor, xc.survival_prob:
+        with pytest.raises(xc.InputError, match="takes yearly rates"):
+            function(table, 2)

@@ -28,20 +28,6 @@ def cds_par_spread(
 ) -> Any:
     """Par spread of a credit default swap."""
 
-def cir_bond(
-    start: Any,
-    speed: Any,
-    mean: Any,
-    vol: Any,
-    rate: Any,
-    recovery: Any,
-    maturity: Any,
-    convention: Any = "treasury",
-    jump_rate: Any = 0.0,
-    jump_mean: Any = 0.0,
-) -> Any:
-    """Price of a zero-coupon bond under a Cox-Ingersoll-Ross or basic affine default intensity."""
-
 def cir_fit(
     maturities: Any,
     prices: Any,
@@ -65,6 +51,20 @@ def cir_paths(
 ) -> Any:
     """Sample paths of a Cox-Ingersoll-Ross intensity, or of a basic affine one with jumps."""
 
+def cir_risky_zero(
+    start: Any,
+    speed: Any,
+    mean: Any,
+    vol: Any,
+    rate: Any,
+    recovery: Any,
+    maturity: Any,
+    convention: Any = "treasury",
+    jump_rate: Any = 0.0,
+    jump_mean: Any = 0.0,
+) -> Any:
+    """Price of a zero-coupon bond under a Cox-Ingersoll-Ross or basic affine default intensity."""
+
 def cir_survival(
     start: Any,
     speed: Any,
@@ -84,14 +84,14 @@ def copula_cdf(
 ) -> Any:
     """Gaussian or Student copula: the joint probability of two events with chances u and v."""
 
-def copula_correlation(
+def copula_from_rank(
     coefficient: Any,
     measure: Any,
     df: Any = None,
 ) -> Any:
     """Linear correlation of the Gaussian or Student copula that has a given rank correlation."""
 
-def copula_rank_correlation(
+def copula_to_rank(
     correlation: Any,
     measure: Any,
     df: Any = None,
@@ -192,7 +192,7 @@ def hw_barrier(
 
 def hw_density(
     times: Any,
-    barrier: Any,
+    barriers: Any,
     time: Any,
     index: Any,
 ) -> Any:
@@ -200,7 +200,7 @@ def hw_density(
 
 def hw_pd(
     times: Any,
-    barrier: Any,
+    barriers: Any,
 ) -> Any:
     """Cumulative default probabilities that a Hull-White barrier gives: HW_BARRIER's inverse."""
 
@@ -359,7 +359,7 @@ def risky_zero(
 def shock_calibrate(
     hazard1: Any,
     hazard2: Any,
-    correlation: Any,
+    time_correlation: Any,
 ) -> Any:
     """Intensities of two names' own shocks and of their common shock."""
 

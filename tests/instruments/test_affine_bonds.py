@@ -8,7 +8,7 @@ ZEROS = [[1, 0.03], [10, 0.045]]
 
 
 def prices(parameters, convention):
-    return xc.cir_bond(*parameters[:4], ZEROS, 0.4, MATURITIES, convention, *parameters[4:6])
+    return xc.cir_risky_zero(*parameters[:4], ZEROS, 0.4, MATURITIES, convention, *parameters[4:6])
 
 
 @pytest.mark.parametrize("convention", ["treasury", "market"])
@@ -16,7 +16,7 @@ def test_the_price_is_the_mean_over_paths_of_a_deterministic_price(convention):
     times = np.linspace(0, 5, 41)
     paths = xc.cir_paths(0.05, 0.3, 0.1, 0.4, times, 20_000, 1, 0.3, 0.2)
     sample = xc.risky_zero(np.trapezoid(paths, times, axis=0) / 5, ZEROS, 0.4, 5, convention)
-    found = xc.cir_bond(0.05, 0.3, 0.1, 0.4, ZEROS, 0.4, 5, convention, 0.3, 0.2)
+    found = xc.cir_risky_zero(0.05, 0.3, 0.1, 0.4, ZEROS, 0.4, 5, convention, 0.3, 0.2)
     assert abs(found - sample.mean()) < 3 * sample.std() / np.sqrt(len(sample))
 
 
@@ -47,6 +47,8 @@ def test_noisy_prices_are_fitted_no_worse_than_by_their_own_parameters(model):
 
 
 def test_refusals():
+    with pytest.raises(xc.InputError, match="negative hazard"):
+        xc.cir_fit([1, 2, 3, 4], [0.99, 0.98, 0.97, 0.96], 0.05, 0.4)
     with pytest.raises(xc.InputError, match="Give at least 6 bonds"):
         xc.cir_fit([1, 2, 3, 4], [0.9, 0.8, 0.7, 0.6], 0.05, 0.4, "market", "affine")
     with pytest.raises(xc.InputError, match=r"0\.2 at the maturity 4"):

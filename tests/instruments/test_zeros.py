@@ -80,8 +80,8 @@ def test_of_two_hazards_that_give_a_price_the_lower_is_returned():
 @pytest.mark.parametrize(
     ("prices", "rate", "message"),
     [
-        ([0.9, 0.89], 0.05, r"pillar 2, which implies a negative hazard. Type at most 0.856106"),
-        ([0.9, 0.3], 0.05, r"pillar 2, which no hazard up to 100 gives. Type at least 0.361934"),
+        ([0.9, 0.89], 0.05, r"pillar 2, which implies a negative hazard. Type at most 0.8561"),
+        ([0.9, 0.3], 0.05, r"pillar 2, which no hazard up to 100 gives. Type at least 0.361935"),
         ([94, 89], 0.05, r"prices \(row 1\) is 94.*type 94% or 0.94"),
         ([0.9, 0.8], [0.04, 0.05], r"rate is a range. Give one number or one table"),
     ],
@@ -114,6 +114,10 @@ def test_a_yield_gives_back_the_probability_that_priced_the_bond(hazard, recover
     risky = -np.log(xc.risky_zero(hazard, 0.03, recovery, maturity)) / maturity
     wanted = -np.expm1(-hazard * maturity)
     assert xc.jt_pd(risky, 0.03, maturity, recovery) == pytest.approx(wanted, abs=1e-13)
+
+
+def test_the_riskless_yield_may_be_a_curve():
+    assert xc.jt_pd(0.06, ZEROS, [2, 5]) == pytest.approx(-np.expm1([-0.05, -0.1]))
 
 
 def test_impossible_yields_spoil_their_own_cells():

@@ -25,13 +25,13 @@ RANGES = st.integers(1, 3).flatmap(
 RELEASED = """
 BLACK_COX_PD(assets, barrier, drift, vol, maturity, growth
 CDS_PAR_SPREAD(hazard, rate, recovery, maturity, [frequency], [convention], [coupon]
-CIR_BOND(start, speed, mean, vol, rate, recovery, maturity, [convention], [jump_rate], [jump_mean]
 CIR_FIT(maturities, prices, rate, recovery, [convention], [model]
 CIR_PATHS(start, speed, mean, vol, times, paths, seed, [jump_rate], [jump_mean]
+CIR_RISKY_ZERO(start, speed, mean, vol, rate, recovery, maturity, [convention], [jump_rate], [jump_mean]
 CIR_SURVIVAL(start, speed, mean, vol, time, [jump_rate], [jump_mean]
 COPULA_CDF(u, v, correlation, [df]
-COPULA_CORRELATION(coefficient, measure, [df]
-COPULA_RANK_CORRELATION(correlation, measure, [df]
+COPULA_FROM_RANK(coefficient, measure, [df]
+COPULA_TO_RANK(correlation, measure, [df]
 DEFAULT_CORRELATION(pd1, pd2, joint_pd
 DEFAULT_PUT(hazard, rate, recovery, maturity, [paid]
 DEFAULT_TIME_CORRELATION(hazard1, hazard2, correlation, [df]
@@ -43,8 +43,8 @@ HAZARD_FROM_ZEROS(maturities, prices, rate, recovery, [convention]
 HH_CALIBRATE(pd, recovery, assets, debt, rate, maturity
 HH_VOL(pd, assets, debt, rate, maturity, sharpe
 HW_BARRIER(times, cumulative_pd
-HW_DENSITY(times, barrier, time, index
-HW_PD(times, barrier
+HW_DENSITY(times, barriers, time, index
+HW_PD(times, barriers
 JLT_PD(matrix, years, [premia], [method]
 JLT_PREMIA(matrix, years, cumulative_pd, [method], [tolerance]
 JLT_QT(matrix, horizon, [premia], [method]
@@ -62,11 +62,11 @@ MERTON_PD(assets, debt, drift, vol, maturity, [payout]
 MERTON_RECOVERY(assets, debt, drift, vol, maturity, [payout]
 MERTON_SPREAD(assets, debt, rate, vol, maturity, [payout]
 RISKY_ZERO(hazard, rate, recovery, maturity, [convention]
-SHOCK_CALIBRATE(hazard1, hazard2, correlation
+SHOCK_CALIBRATE(hazard1, hazard2, time_correlation
 SHOCK_JOINT_SURVIVAL(own1, own2, common, time1, time2
 SURVIVAL_PROB(hazard, time
 XLCREDIT_WHY(function_name, arguments...
-"""
+"""  # noqa: E501
 
 
 @pytest.mark.parametrize("released", RELEASED.strip().splitlines())

@@ -1,6 +1,6 @@
 """Discounting and survival curves, and how cells become one."""
 
-from xlcredit.curves.arguments import HAZARD, HELP, Hazard, Hazards, Rate
+from xlcredit.curves.arguments import HAZARD, HELP, Hazard, Hazards, Rate, constant
 from xlcredit.curves.curve import Curve
 
-__all__ = ["HAZARD", "HELP", "Curve", "Hazard", "Hazards", "Rate"]
+__all__ = ["HAZARD", "HELP", "Curve", "Hazard", "Hazards", "Rate", "constant"]

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
+
 from xlcredit.curves.curve import Curve
 from xlcredit.curves.layout import (
     downwards,
     refuse_half_a_table,
+    refuse_probabilities,
     refuse_short,
     rises,
     with_index_as_times,
@@ -55,6 +58,7 @@ class _CurveKind(Kind):
         table = read_table(cells, name)
         compact = table.compact()
         compact.refuse_other_units(name)
+        refuse_probabilities(compact, name)
         height, width = compact.body.shape
         if width == 1 or (height == 1 and width > 2):
             refuse_half_a_table(compact, cells, name)
@@ -123,6 +127,7 @@ class _Basket(Kind):
                 "of the range."
             )
         table.refuse_other_units(name)
+        refuse_probabilities(table, name)
         if 1 not in body.shape:
             table = downwards(table, name)
             refuse_short(table.body, name)
@@ -138,6 +143,15 @@ class _Basket(Kind):
         HAZARD.check(body, name)
         names = table.labels if body.shape[1] == 1 else table.headings
         return Reading(Curve(body.values.ravel()), body, names=names)
+
+
+def constant(curve: Curve, name: str) -> Array:
+    """The level, for a model with no term structure. It still knows a table from flat values."""
+    if not len(curve.knots):
+        return np.asarray(curve.levels)
+    if np.ptp(curve.levels, axis=-1).max() > 1e-14:
+        raise InputError(f"{name} is a curve, but this model needs a constant. Give one number.")
+    return np.asarray(curve.levels[..., 0])
 
 
 Rate: TypeAlias = Annotated[Curve, _ZeroCurve(RATE)]

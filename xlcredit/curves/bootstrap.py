@@ -11,6 +11,7 @@ from xlcredit.curves.layout import SHORTEST_CURVE
 from xlcredit.numerics.arrays import Array
 from xlcredit.numerics.roots import find_root
 from xlcredit.sheet.errors import OutOfRangeError
+from xlcredit.sheet.refusals import at_least, at_most
 
 HAZARD_TABLE = ("", ("years", "intensity"))
 _TRIALS = np.append(0.0, np.geomspace(1e-4, HAZARD.high, 49))
@@ -68,12 +69,13 @@ def bootstrap(
     for end, quote in zip(ends, quotes, strict=True):
         level, nearest = _lowest_level(partial(with_last, end), quote)
         if np.isnan(level):
-            above = quote > nearest
-            fault = "no hazard up to 100 gives" if above == rising else "implies a negative hazard"
+            above, riskless = quote > nearest, with_last(end, np.zeros(1))[0]
+            negative = above != rising and abs(nearest - riskless) <= _ROUNDING * abs(riskless)
+            fault = "implies a negative hazard" if negative else "no hazard up to 100 gives"
+            bound = f"at most {at_most(nearest)}" if above else f"at least {at_least(nearest)}"
             raise OutOfRangeError(
-                f"{name} is {quote:.10g} at the pillar {end:g}, which {fault}. Type at "
-                f"{'most' if above else 'least'} {nearest:.10g}, or check the shorter quotes, the "
-                "rate and the recovery."
+                f"{name} is {quote:.10g} at the pillar {end:g}, which {fault}. Type {bound}, or "
+                "check the shorter quotes, the rate and the recovery."
             )
         levels.append(level)
     return hazard_table(ends, np.array(levels))

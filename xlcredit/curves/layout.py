@@ -13,6 +13,9 @@ from xlcredit.sheet.text import Form, tidy
 # A first column that ends before this is more likely rates than times.
 SHORTEST_CURVE = 0.25
 _NAMES_A_LEVEL = re.compile(r"hazard|intensit|lambda|spread|recover|\bpd\b|\brates?\b")
+_NAMES_A_PROBABILITY = re.compile(
+    r"discount factors?|survival( prob\w*)?|cum(\.|ulative) (pds?|default (rate|prob)\w*)"
+)
 
 
 def rises(cells: Cells) -> bool:
@@ -78,6 +81,15 @@ def downwards(table: Table, name: str) -> Table:
         f"{name} could be read across or downwards. Lay it out with rising times in the first "
         "column, and the values beside them."
     )
+
+
+def refuse_probabilities(table: Table, name: str) -> None:
+    """Discount factors and cumulative probabilities look just like rates, but for their heading."""
+    for text in filter(_NAMES_A_PROBABILITY.fullmatch, table.headings + table.labels):
+        raise InputError(
+            f'{name} has numbers headed "{text}", but takes yearly rates. Type -LN(factor) / time '
+            "for a discount factor. HAZARD_FROM_PD converts default probabilities."
+        )
 
 
 def refuse_short(body: Cells, name: str) -> None:

@@ -1,18 +1,23 @@
 """From curves to probabilities and discount factors, and back."""
 
+from typing import Annotated
+
 import numpy as np
 
 from xlcredit.curves.arguments import HAZARD, HELP, Hazard, Rate
 from xlcredit.curves.bootstrap import HAZARD_TABLE, hazard_table
 from xlcredit.numerics.arrays import Array
-from xlcredit.sheet.arguments import CumulativePds, Time, Times
+from xlcredit.sheet.arguments import TIME, CumulativePds, Time
+from xlcredit.sheet.errors import OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
+from xlcredit.sheet.lists import ListOf
 from xlcredit.sheet.refusals import refuse_list
 
 
-def refuse_falling(times: Array, cumulative_pd: Array) -> None:
+def never_falling(times: Array, cumulative_pd: Array) -> Array:
+    """Once a model's probabilities level off, their last digit may fall, and that is no fault."""
     refuse_list(
-        np.diff(cumulative_pd) < 0,
+        np.diff(cumulative_pd) < -1e-13 * cumulative_pd[1:],
         "cumulative_pd falls from {before:.10g} at time {start:g} to {after:.10g} at time {end:g}, "
         "which implies a negative hazard. Give the probability of default by each time, not in "
         "each period.",
@@ -21,6 +26,7 @@ def refuse_falling(times: Array, cumulative_pd: Array) -> None:
         start=times[:-1],
         end=times[1:],
     )
+    return np.maximum.accumulate(cumulative_pd)
 
 
 @worksheet_function(example=([[1, 0.01], [3, 0.02], [5, 0.035]], [1, 4]), shared=HELP)
@@ -56,7 +62,7 @@ def discount_factor(rate: Rate, time: Time) -> Array:
 
 
 @worksheet_function(example=([1, 2, 3], [0.0106, 0.0348, 0.0612]), shared=HELP, table=HAZARD_TABLE)
-def hazard_from_pd(times: Times, cumulative_pd: CumulativePds) -> Array:
+def hazard_from_pd(times: Annotated[Array, ListOf(TIME)], cumulative_pd: CumulativePds) -> Array:
     """Hazard table that gives these cumulative default probabilities.
 
     It turns an agency's default rates, or any model's probabilities, into a curve for any pricer.
@@ -70,7 +76,9 @@ def hazard_from_pd(times: Times, cumulative_pd: CumulativePds) -> Array:
     -------
     A table of (end of segment, intensity), sorted by time.
     """
-    refuse_falling(times, cumulative_pd)
+    if times[0] == 0 and (cumulative_pd[0] > 0 or len(times) == 1):
+        raise OutOfRangeError("times has 0, when no name has defaulted yet. Give later times.")
+    times, cumulative_pd = times[times > 0], never_falling(times, cumulative_pd)[times > 0]
     levels = np.diff(-np.log1p(-cumulative_pd), prepend=0.0) / np.diff(times, prepend=0.0)
     refuse_list(
         levels > HAZARD.high,

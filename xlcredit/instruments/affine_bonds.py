@@ -27,7 +27,7 @@ HELP = (
     shared=HELP,
     one_at_a_time=("convention",),
 )
-def cir_bond(
+def cir_risky_zero(
     start: Level,
     speed: PerYear,
     mean: Level,

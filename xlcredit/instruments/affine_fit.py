@@ -8,12 +8,12 @@ from typing import Annotated
 import numpy as np
 
 from xlcredit.curves import Rate
-from xlcredit.instruments.affine_bonds import HELP, Convention, cir_bond
+from xlcredit.instruments.affine_bonds import HELP, Convention, cir_risky_zero
 from xlcredit.instruments.zeros import PartRecovered
 from xlcredit.models.intensity.affine import loadings
 from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.arguments import Prices, Times
-from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
 from xlcredit.sheet.kinds import Choice
 from xlcredit.sheet.refusals import refuse_list
@@ -49,16 +49,21 @@ class _Fit:
         refuse_list(
             self._at_risk <= 0,
             "prices is {price:.10g} at the maturity {maturity:g}, which is no more than recovery "
-            "alone is worth. Type a price above {least:.10g}, or a lower recovery.",
+            "alone is worth. Type a price above {least}, or a lower recovery.",
             price=prices,
             maturity=maturities,
             least=sure * discount,
         )
+        if (prices > discount * (1 + 1e-14)).all():  # a few may be so by noise
+            raise OutOfRangeError(
+                "prices are all above those of riskless bonds, which implies a negative hazard. "
+                "Check rate, and that the bonds pay no coupons."
+            )
         self._wanted = -np.log(self._at_risk / ((1 - sure) * discount))
 
     def errors(self, parameters: Array) -> Array:
         start, speed, mean, vol, jump_rate, jump_mean = parameters
-        model = cir_bond(start, speed, mean, vol, *self._terms, jump_rate, jump_mean)
+        model = cir_risky_zero(start, speed, mean, vol, *self._terms, jump_rate, jump_mean)
         return model - self._prices
 
     def cost(self, parameters: Array) -> float:
@@ -119,7 +124,7 @@ def cir_fit(
 ) -> Array:
     """Least-squares fit of a Cox-Ingersoll-Ross or basic affine intensity to bond prices.
 
-    It minimises the squared errors of CIR_BOND (Luciano, Credit Risk, "Calibration"), with no
+    It minimises the squared errors of CIR_RISKY_ZERO (Luciano, Credit Risk, "Calibration"), with no
     starting guess, over speeds from 0.001 to 20, vols up to 5 and jump means from 0.001 to 10. Read
     the last output: the best fit may still be a poor one.
 

@@ -16,7 +16,6 @@ from xlcredit.sheet.refusals import refuse_where
 
 RECOVERIES = ("treasury", "face", "market")
 _Convention: TypeAlias = Annotated[str, Choice(RECOVERIES)]
-_Yield: TypeAlias = Annotated[Array, RATE]
 # With full recovery, a price says nothing about default.
 PartRecovered: TypeAlias = Annotated[Array | float, PART]
 
@@ -105,7 +104,10 @@ def hazard_from_zeros(
 
 @worksheet_function(example=(0.0595, 0.05, 5), shared=HELP)
 def jt_pd(
-    risky_yield: _Yield, riskless_yield: _Yield, maturity: Years, recovery: PartRecovered = 0.0
+    risky_yield: Annotated[Array, RATE],
+    riskless_yield: Rate,
+    maturity: Years,
+    recovery: PartRecovered = 0.0,
 ) -> Array:
     """Risk-neutral default probability from a zero-coupon yield, after Jarrow and Turnbull.
 
@@ -117,7 +119,8 @@ def jt_pd(
     risky_yield
         Continuously compounded yield of the issuer's zero-coupon bond.
     riskless_yield
-        Riskless zero rate to the same maturity. 0 if risky_yield is already a spread.
+        Riskless zero rate to the same maturity, or a table of (time, zero rate). 0 if risky_yield
+        is already a spread.
     maturity
     recovery
         The part of a riskless bond that default leaves. 0 if left out.
@@ -126,19 +129,20 @@ def jt_pd(
     -------
     The cumulative probability of default by maturity.
     """
-    spread = risky_yield - riskless_yield
+    riskless = riskless_yield.integral(maturity) / maturity
+    spread = risky_yield - riskless
     refuse_where(
         spread < -1e-15,
         "risky_yield is {risky:.10g}, below riskless_yield, which implies a negative default "
-        "probability. Type at least {riskless:.10g}.",
+        "probability. Type at least {least}.",
         risky=risky_yield,
-        riskless=riskless_yield,
+        least=riskless,
     )
     loss = -np.expm1(-np.maximum(spread, 0) * maturity)
     refuse_where(
         loss > 1 - recovery + 1e-15,
         "recovery is {recovery:.10g}, but the bond costs less than that part of a riskless one, so "
-        "the probability would be above 1. Type at most {most:.10g}, or check risky_yield.",
+        "the probability would be above 1. Type at most {most}, or check risky_yield.",
         recovery=recovery,
         most=1 - loss,
     )

@@ -1,11 +1,29 @@
-"""Refusing some rows of a broadcast call, where a rule ties several arguments together."""
+"""Refusals by a rule that ties several arguments together, and the bounds that they quote."""
 
+import decimal
 from typing import Any
 
 import numpy as np
 
 from xlcredit.numerics.arrays import Mask
 from xlcredit.sheet.errors import OutOfRangeError
+
+
+def _inwards(bound: float, rounding: str) -> str:
+    """Short, and rounded so that typing it is accepted."""
+    tidied = decimal.Context(14).create_decimal(float(bound))
+    return f"{float(decimal.Context(7, rounding).plus(tidied)):.7g}"
+
+
+def at_most(bound: float) -> str:
+    return _inwards(bound, decimal.ROUND_FLOOR)
+
+
+def at_least(bound: float) -> str:
+    return _inwards(bound, decimal.ROUND_CEILING)
+
+
+_BOUNDS = {"most": at_most, "least": at_least}
 
 
 class RowsRefused(OutOfRangeError):
@@ -20,11 +38,15 @@ class RowsRefused(OutOfRangeError):
             name: np.ravel(each)[row if np.size(each) > 1 else 0]
             for name, each in self._values.items()
         }
+        own |= {name: text(own[name]) for name, text in _BOUNDS.items() if name in own}
         return self._message.format(**own)
 
 
 def refuse_where(bad: Any, message: str, **values: Any) -> None:
-    """`message` is a format string, and each row fills it with its own `values`."""
+    """`message` is a format string, and each row fills it with its own `values`.
+
+    Those called `most` and `least` are bounds, and come as text.
+    """
     if np.any(bad):
         raise RowsRefused(np.ravel(bad), message, values)
 

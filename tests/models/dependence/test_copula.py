@@ -59,7 +59,7 @@ def test_rank_correlations_of_a_sample(df):
     sample = random.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 300_000).T
     sample /= np.sqrt(random.chisquare(df, 300_000) / df) if df else 1
     wanted = [stats.kendalltau(*sample).statistic, stats.spearmanr(*sample).statistic]
-    found = xc.copula_rank_correlation(0.6, ["Kendall", "spearman"], df)
+    found = xc.copula_to_rank(0.6, ["Kendall", "spearman"], df)
     assert found == pytest.approx(wanted, abs=0.004)
 
 
@@ -67,12 +67,10 @@ def test_students_spearman_is_twelve_times_the_copulas_integral_less_three():
     nodes, weights = np.polynomial.legendre.leggauss(60)
     u, weights = np.sin((nodes + 1) * np.pi / 4) ** 2, weights * np.sin((nodes + 1) * np.pi / 2)
     integral = weights @ xc.copula_cdf(u, [u.tolist()], 0.6, 3) @ weights * (np.pi / 4) ** 2
-    assert xc.copula_rank_correlation(0.6, "spearman", 3) == pytest.approx(
-        12 * integral - 3, abs=1e-9
-    )
+    assert xc.copula_to_rank(0.6, "spearman", 3) == pytest.approx(12 * integral - 3, abs=1e-9)
 
 
 @given(st.floats(-1, 1), st.sampled_from(["linear", "kendall", "spearman"]), DEGREES)
 def test_the_conversions_are_inverses(rho, measure, df):
-    rank = xc.copula_rank_correlation(rho, measure, df)
-    assert xc.copula_correlation(rank, measure, df) == pytest.approx(rho, abs=1e-12)
+    rank = xc.copula_to_rank(rho, measure, df)
+    assert xc.copula_from_rank(rank, measure, df) == pytest.approx(rho, abs=1e-12)

@@ -73,16 +73,42 @@ def test_aaa_without_defaults_is_refused_by_jlt_and_matched_by_kk():
     assert xc.jlt_pd(ONE_YEAR, 1, premia, "kk")[:, 0] == pytest.approx(pds, rel=1e-11)
 
 
-def test_labels_headings_gaps_and_missing_prices():
-    pds = xc.jlt_pd(SMALL, [4, 1, 2], 1.3).tolist()
-    pds[1][2] = None
-    table = [["Rating", 4, 1, 2], *([name, *row] for name, row in zip("ABC", pds, strict=True))]
-    premia = xc.jlt_premia(SMALL, [4, 1, 2], table)
-    found = xc.jlt_pd(SMALL, [4, 1, 2], premia)
-    assert premia.shape == (3, 4) and found[[0, 2]] == pytest.approx(np.array([pds[0], pds[2]]))
-    assert (1 - found[1, 2]) ** 3 == pytest.approx((1 - pds[1][1]) ** 2 * (1 - pds[1][0]))
-    with pytest.raises(xc.InputError, match="nor the same as years"):
+@METHODS
+@pytest.mark.parametrize("years", [[5], [1, 3, 5], [1, 2, 3, 5, 7, 10, 30]])
+def test_premia_are_found_across_gaps_on_an_agency_matrix(method, years):
+    premia = np.linspace(1.8, 1.1, 7) if method == "jlt" else np.linspace(0.999, 0.95, 7)
+    found = xc.jlt_premia(ONE_YEAR, years, xc.jlt_pd(ONE_YEAR, years, premia, method), method)
+    assert found == pytest.approx(np.tile(premia, (years[-1], 1)).T, abs=1e-7)
+
+
+def test_a_rating_with_no_defaults_has_its_premium_set_by_the_next_year():
+    premia = np.random.default_rng(12).uniform(0.8, 1.6, (7, 4))
+    found = xc.jlt_premia(ONE_YEAR, [1, 2, 3, 4], xc.jlt_pd(ONE_YEAR, [1, 2, 3, 4], premia))
+    premia[:2, -1] = premia[:2, -2]  # no price sees the last year of AAA and AA
+    assert found == pytest.approx(premia, abs=1e-8)
+
+
+def test_labels_headings_spacers_and_missing_prices():
+    a, b, c = xc.jlt_pd(SMALL, [4, 1, 2], 1.3).tolist()
+    b[2] = None
+    table = [["Rating", 4, 1, 2], ["A", *a], [None] * 4, ["B", *b], ["C", *c]]
+    assert xc.jlt_premia(SMALL, [4, 1, 2], table) == pytest.approx(np.full((3, 4), 1.3))
+    with pytest.raises(xc.InputError, match="not the same as years"):
         xc.jlt_premia(SMALL, [1, 2, 4], table)
+    one_year = [["Rating", "1Y"], ["A", "-"], ["B", 0.1], ["C", 0.1]]
+    assert xc.jlt_premia(SMALL, 1, one_year)[:, 0] == pytest.approx([0, 2, 0.5])
+    unpriced = pd.DataFrame([np.nan, 0.1, 0.1], index=[*"ABC"], columns=[1])
+    assert xc.jlt_premia(SMALL, 1, unpriced)[1].tolist() == pytest.approx([1, 2, 0.5])
+
+
+@pytest.mark.parametrize("years", [[1, 5], ["1Y", "5Y"], [2, 1]])
+def test_columns_headed_by_other_years_are_never_taken_in_order(years):
+    with pytest.raises(xc.InputError, match="not the same as years"):
+        xc.jlt_premia(SMALL, [1, 2], pd.DataFrame(xc.jlt_pd(SMALL, [1, 2]), columns=years))
+    on_a_sheet = [[None, *years], ["A", 1.5, 2], ["B", 1.2, 1.3], ["C", 1, 1]]
+    for premia in pd.DataFrame(np.ones((3, 2)), columns=years), on_a_sheet:
+        with pytest.raises(xc.InputError, match="each column is one year"):
+            xc.jlt_pd(SMALL, 5, premia)
 
 
 def test_pandas_tables_go_round():

@@ -32,6 +32,8 @@ def test_a_probability_that_no_vol_gives_spoils_its_own_row_only():
     assert xc.merton_pd(100, 150, 0.02 + 0.2 * vol, vol, 1) == pytest.approx(0.9)
 
 
-def test_a_zero_probability_is_refused():
+def test_a_zero_probability_and_a_vol_that_no_model_takes_are_refused():
+    with pytest.raises(xc.InputError, match="need a volatility of 568%"):
+        xc.hh_calibrate(0.0003, 0.4, 100, 13, 0.05, 1)
     with pytest.raises(xc.InputError, match="pd is 0, but must be above 0"):
         xc.hh_vol(0, 100, 13, 0.05, 1, 0.2)

@@ -108,3 +108,16 @@ def test_the_density_integrates_to_survival(time):
     density = xc.hw_density(YEARS, barrier, time, levels)
     survival = 1 - [0, *pds][np.searchsorted(YEARS, time, side="right")]
     assert integrate.simpson(density, x=levels) == pytest.approx(survival, rel=1e-9)
+
+
+def test_a_weekly_barrier_is_near_continuous_watching_shifted_by_broadies_correction():
+    times = np.arange(1, 521) / 52
+    touch = 2 * stats.norm.cdf((-3 - 0.5826 / 52**0.5) / 10**0.5)
+    assert xc.hw_pd(times, np.full(520, -3.0))[-1] == pytest.approx(touch, rel=1e-3)
+
+
+def test_densities_at_many_times_are_those_at_each_and_a_typed_third_is_a_third():
+    grid = xc.hw_density([1 / 3, 2 / 3], [-0.85, -1.5], [[0.5, 0.666666667, 3]], [-1.6, 0])
+    for column, time in zip(grid.T, [0.5, 2 / 3, 3], strict=True):
+        alone = xc.hw_density([1 / 3, 2 / 3], [-0.85, -1.5], time, [-1.6, 0])
+        assert column == pytest.approx(alone, rel=1e-10, abs=0)

@@ -8,6 +8,7 @@ from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.cells import Cells
 from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.kinds import Kind, Number, Reading
+from xlcredit.sheet.refusals import at_least
 from xlcredit.sheet.tables import read_table
 from xlcredit.sheet.text import Form
 
@@ -74,7 +75,7 @@ def as_matrix(correlation: Array | float, names: int) -> Array:
     if correlation * (names - 1) < -1 - _ROUNDING:
         raise OutOfRangeError(
             f"correlation is {correlation:g}, which is not positive semi-definite for {names} "
-            f"names. Type at least {-1 / (names - 1):.6g}."
+            f"names. Type at least {at_least(-1 / (names - 1))}."
         )
     return np.where(np.eye(names, dtype=bool), 1.0, correlation)
 

@@ -46,7 +46,7 @@ def default_correlation(pd1: Uncertain, pd2: Uncertain, joint_pd: Probability) -
     refuse_where(
         (joint_pd < least - 1e-15) | (joint_pd > most + 1e-15),
         "joint_pd is {joint:.10g}, outside the Frechet bounds for these pd1 and pd2. Type a "
-        "probability from {least:.10g} to {most:.10g}.",
+        "probability from {least} to {most}.",
         joint=joint_pd,
         least=least,
         most=most,
@@ -137,6 +137,6 @@ def default_time_correlation(
         expected = (second(rho * x[:, None] + scale * z) * inner).sum(axis=1)
     y, own_weights = _rule(second.kinks, df)
     one, two = first(x), second(y)
-    one, mean = one - weights @ one, own_weights @ two
-    spread = np.sqrt(weights @ one**2) * np.sqrt(own_weights @ (two - mean) ** 2)
-    return np.asarray(np.clip(weights @ (one * (expected - mean)) / spread, -1, 1))
+    one, mean = one / (weights @ one) - 1, own_weights @ two
+    spread = np.sqrt((weights @ one**2) * (own_weights @ (two / mean - 1) ** 2))
+    return np.asarray(np.clip(weights @ (one * (expected / mean - 1)) / spread, -1, 1))

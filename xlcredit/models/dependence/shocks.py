@@ -1,10 +1,10 @@
 """Two names that default by shocks of their own, or together by a common one (Marshall-Olkin)."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
 import numpy as np
 
-from xlcredit.curves import HAZARD, Hazard
+from xlcredit.curves import Hazard, constant
 from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.arguments import Time
 from xlcredit.sheet.function import worksheet_function
@@ -12,18 +12,17 @@ from xlcredit.sheet.kinds import Number
 from xlcredit.sheet.refusals import refuse_where
 
 POSITIVE = Number(0, 1, "from 0 to 1", "a correlation such as 0.3 or 30%")
-_Flat: TypeAlias = Annotated[Array, HAZARD]
 
 
 @worksheet_function(example=(0.02, 0.03, 0.25), outputs=("own1", "own2", "common"))
 def shock_calibrate(
-    hazard1: _Flat, hazard2: _Flat, correlation: Annotated[Array, POSITIVE]
+    hazard1: Hazard, hazard2: Hazard, time_correlation: Annotated[Array, POSITIVE]
 ) -> Array:
     """Intensities of two names' own shocks and of their common shock.
 
     Each name's hazard is its own intensity plus the common one, and common / (own1 + own2 + common)
     is the correlation of the two default times (Luciano, Credit Risk, "Via independent shocks").
-    That of the default indicators is lower, and DEFAULT_CORRELATION gives it.
+    That of the default indicators is another number, and DEFAULT_CORRELATION gives it.
 
     Parameters
     ----------
@@ -31,23 +30,24 @@ def shock_calibrate(
         The first name's flat default intensity.
     hazard2
         The second name's flat default intensity.
-    correlation
+    time_correlation
         Correlation of the default times. It is at most the lower hazard over the higher.
 
     Returns
     -------
     A row for each pair: own1, own2, common.
     """
-    lower, higher = np.minimum(hazard1, hazard2), np.maximum(hazard1, hazard2)
+    first, second = constant(hazard1, "hazard1"), constant(hazard2, "hazard2")
+    lower, higher = np.minimum(first, second), np.maximum(first, second)
     refuse_where(
-        correlation * higher > lower * (1 + 1e-12),
-        "correlation is {correlation:.10g}, which would give the safer name a negative intensity "
-        "of its own. Type at most {most:.10g}, the lower hazard over the higher.",
-        correlation=correlation,
+        time_correlation * higher > lower * (1 + 1e-12),
+        "time_correlation is {correlation:.10g}, which would give the safer name a negative "
+        "intensity of its own. Type at most {most}, the lower hazard over the higher.",
+        correlation=time_correlation,
         most=lower / higher,
     )
-    common = np.minimum(correlation * (hazard1 + hazard2) / (1 + correlation), lower)
-    return np.stack(np.broadcast_arrays(hazard1 - common, hazard2 - common, common), axis=-1)
+    common = np.minimum(time_correlation * (first + second) / (1 + time_correlation), lower)
+    return np.stack(np.broadcast_arrays(first - common, second - common, common), axis=-1)
 
 
 @worksheet_function(example=(0.01, 0.02, 0.01, 5, 5))

@@ -1,22 +1,21 @@
 """Jarrow, Lando and Turnbull (1997): ratings as a Markov chain, made risk-neutral by premia."""
 
 import math
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
 from xlcredit.models.ratings.generator import generator_of, transitions
 from xlcredit.models.ratings.matrix import Chain, Transitions
+from xlcredit.models.ratings.yearly import Premia, premia_by_year
 from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.arguments import TIME, Horizon
-from xlcredit.sheet.cells import Cells
 from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
-from xlcredit.sheet.kinds import Choice, Kind, Number, Reading
+from xlcredit.sheet.kinds import Choice
 from xlcredit.sheet.lists import Axis
-from xlcredit.sheet.tables import read_table
+from xlcredit.sheet.refusals import at_most
 
-PREMIUM = Number(0, 1e6, "from 0 to 1,000,000", "a multiplier such as 1.5, where 1 is no premium")
 METHODS = ("jlt", "kk")
 Method: TypeAlias = Annotated[str, Choice(METHODS)]
 EXAMPLE = [[0.9, 0.08, 0.02], [0.1, 0.8, 0.1]]
@@ -27,41 +26,6 @@ HELP = {
     "carry on. 1 (no premium) if left out.",
     "method": 'The kind of premia: "jlt" (if left out), or "kk" for Kijima and Komoribayashi\'s.',
 }
-
-
-class _PremiaKind(Kind):
-    def read(self, cells: Cells, name: str, default: Any) -> Reading:
-        table = read_table(cells, name).compact()
-        body, names = table.body, table.headings if table.body.shape[0] == 1 else table.labels
-        # Years as headings are numbers, so it takes an empty corner or tenors to tell them.
-        years = np.arange(1, body.shape[1] + 1)
-        if body.shape[0] > 1 and body.forms[0].any() and np.array_equal(body.values[0], years):
-            body, names = body.part(slice(1, None)), names[1:]
-        PREMIUM.check(body, name)
-        return Reading(body.values, body, names=names)
-
-
-Premia: TypeAlias = Annotated[Array | None, _PremiaKind()]
-
-
-def premia_by_year(premia: Array | None, ratings: int) -> Array:
-    """A row for each rating and a column for each year, from any layout that has one meaning."""
-    if premia is None or premia.size == 1:
-        return np.full((ratings, 1), 1.0 if premia is None else premia[0, 0])
-    if len(premia) == 1 < ratings:
-        premia = premia.T
-    if len(premia) == ratings + 1:
-        if premia.shape[1] > 1 and np.array_equal(premia[0], np.arange(1, premia.shape[1] + 1)):
-            return premia[1:]  # the years, as headings
-        if np.isin(premia[-1], (0, 1)).all():
-            return premia[:-1]  # the default state, which no premium moves
-    if len(premia) != ratings:
-        raise InputError(
-            f"premia has {len(premia)} rows, but matrix has {ratings} ratings besides default. "
-            "Give one number, one for each rating, or a row for each rating and a column for "
-            "each year."
-        )
-    return premia
 
 
 def premium_terms(matrix: Array, method: str) -> tuple[Array, Array, Array]:
@@ -82,8 +46,8 @@ def risk_neutral_step(chain: Chain, premia: Array, year: int, method: str) -> Ar
     if len(over := np.flatnonzero(premia > most * (1 + 1e-12))):
         i, chance = over[0], "keeping that rating" if method == "jlt" else "default"
         raise OutOfRangeError(
-            f"premia for rating {i + 1} in year {year} is {premia[i]:.6g}, which makes the chance "
-            f"of {chance} negative. Type at most {most[i]:.6g}."
+            f"premia for rating {i + 1} in year {year} is {premia[i]:.10g}, which makes the chance "
+            f"of {chance} negative. Type at most {at_most(most[i])}."
         )
     return np.vstack([np.clip(base + premia[:, None] * slope, 0, None), chain.matrix[-1]])
 
@@ -129,7 +93,7 @@ def jlt_qt(
 
     With the method "kk" of Kijima and Komoribayashi (1998), a premium multiplies the chance of
     every rating but default, and default takes the rest. A premium below 1 then adds default risk,
-    even to a rating that has no one-year defaults.
+    even to a rating that has no one-year defaults. Premia of one kind mean nothing as the other.
 
     A fraction of a year goes through the valid generator nearest to the logarithm of that year's
     step, so no entry is ever negative. An agency matrix seldom has an exact generator, so two

@@ -1,98 +1,93 @@
 """Risk premia by rating and year, fitted to the default probabilities that prices imply."""
 
 from dataclasses import replace
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated
 
 import numpy as np
 
 from xlcredit.models.ratings import jlt
-from xlcredit.models.ratings.jlt import PREMIUM, Method, premium_terms, risk_neutral_step
+from xlcredit.models.ratings.jlt import Method, premium_terms
 from xlcredit.models.ratings.matrix import Transitions
-from xlcredit.numerics.arrays import Array
-from xlcredit.sheet.arguments import FRACTION, PROBABILITY, YEARS
-from xlcredit.sheet.cells import Cells
-from xlcredit.sheet.errors import ConvergenceError, InputError, OutOfRangeError
+from xlcredit.models.ratings.yearly import PREMIUM, PdTable, pds_by_year
+from xlcredit.numerics.arrays import Array, Mask
+from xlcredit.sheet.arguments import FRACTION, YEARS
+from xlcredit.sheet.errors import InputError, OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
-from xlcredit.sheet.kinds import Kind, Reading
 from xlcredit.sheet.lists import Axis
-from xlcredit.sheet.tables import read_table
 
-_WHOLE_YEARS = replace(YEARS, low=1, rule="a whole number of years from 1 to 1,000", whole=True)
 EXACT = 1e-8  # an error in a probability that counts as none
-_TIE_BREAK = 1e-10  # the pull towards last year's premia, felt only where prices say nothing
+_YEAR = replace(YEARS, low=1, high=100, rule="a whole number of years from 1 to 100", whole=True)
+_MAX_STEPS, _MAX_HALVINGS = 60, 12
 
 
-class Targets(NamedTuple):
-    values: Array  # NaN where there is no price
-    headings: Array | None
+class _Bootstrap:
+    """Premia that are flat between the priced years, found one such segment after another."""
 
+    def __init__(self, matrix: Array, method: str, years: int) -> None:
+        self._base, self._slope, most = premium_terms(matrix, method)
+        self._most, self._default_row = np.minimum(most, PREMIUM.high), matrix[-1]
+        # With no defaults of its own, a rating's premium shows only in the next year's defaults.
+        self._lags = self._slope[:, -1] == 0
+        self.premia = np.ones((years, len(most)))
+        self._done, self._reached = 0, np.eye(len(matrix))[:-1]  # the years that are settled
 
-class _TargetsKind(Kind):
-    def read(self, cells: Cells, name: str, default: Any) -> Reading:
-        table = read_table(cells, name)
-        body, names, headings = table.body, table.labels, None
-        if body.shape[0] > 1 and body.values[0].min() >= 1 and body.values[0].max() > 1:
-            body, names, headings = body.part(slice(1, None)), names[1:], body.values[0]
-        PROBABILITY.check(body.filled(body.blank, 0.0), name)
-        return Reading(Targets(body.values, headings), body, names=names)
+    def _step(self, premia: Array) -> Array:
+        rows = np.maximum(self._base + premia[:, None] * self._slope, 0)
+        return np.vstack([rows, self._default_row])
 
+    def _model(self, premia: Array, moves: Mask) -> tuple[Array, Array]:
+        """Default probabilities after these years, and their slopes in the premia that move."""
+        steps, reached = [*map(self._step, premia)], [self._reached]
+        for step in steps:
+            reached.append(reached[-1] @ step)
+        slopes, ahead = np.zeros((len(self._most),) * 2), self._default_row
+        for year in reversed(range(len(steps))):
+            slopes += reached[year][:, :-1] * (self._slope @ ahead) * moves[year]
+            ahead = steps[year] @ ahead
+        return reached[-1][:, -1], slopes
 
-def _checked(targets: Targets, years: Array, ratings: int) -> Array:
-    values = targets.values
-    if values.shape == (len(years), ratings) and 1 in values.shape:
-        values = values.T
-    if values.shape != (ratings, len(years)):
-        raise InputError(
-            f"cumulative_pd has {values.shape[0]} by {values.shape[1]} numbers. Give a row for "
-            f"each of the {ratings} ratings, and a column for each of the {len(years)} years."
-        )
-    if targets.headings is not None and not np.array_equal(targets.headings, years):
-        raise InputError(
-            "cumulative_pd has a first row that is neither probabilities nor the same as years. "
-            "Type fractions such as 0.02 or 2%."
-        )
-    if len(np.unique(years)) < len(years):
-        raise OutOfRangeError("years has the same year twice. Keep one column for each year.")
-    return values
+    def _change(self, now: Array, slopes: Array, errors: Array) -> Array:
+        """The Gauss-Newton step that keeps every premium within its bounds."""
+        from scipy.optimize import lsq_linear
 
+        sizes, change = np.linalg.norm(slopes, axis=0), np.zeros_like(now)
+        if (free := sizes > 1e-13).any():
+            sizes = sizes[free]
+            bounds = -now[free] * sizes, (self._most - now)[free] * sizes
+            found = lsq_linear(slopes[:, free] / sizes, -errors, bounds, "bvls", 1e-15)
+            change[free] = found.x / sizes
+        return change
 
-def _every_year(years: Array, pds: Array) -> Array:
-    """One rating's targets, with a flat hazard across the gaps, and NaN after the last."""
-    known = np.flatnonzero(~np.isnan(pds))
-    known = known[np.argsort(years[known])]
-    logs = np.log1p(-np.minimum(pds[known], 1 - 1e-16))
-    wanted = np.arange(1, years.max() + 1)
-    filled = np.interp(wanted, np.append(0, years[known]), np.append(0, logs), right=np.nan)
-    return np.asarray(-np.expm1(filled))
+    def solve(self, start: int, end: int, target: Array) -> Array:
+        """Set the premia after year `start`, and return the model less the target at `end`."""
+        priced, premia = ~np.isnan(target), self.premia[self._done : end]
+        moves = priced & (np.arange(self._done, end)[:, None] >= start - self._lags)
 
+        def tried(values: Array) -> tuple[Array, Array]:
+            pds, slopes = self._model(np.where(moves, values, premia), moves)
+            return (pds - target)[priced], slopes[priced]
 
-def fit_premia(matrix: Transitions, years: Array, pds: Array, method: str) -> tuple[Array, Array]:
-    """Premia by rating and year, and the model's probabilities less the targets."""
-    from scipy.optimize import lsq_linear
-
-    base, slope, most = premium_terms(matrix.matrix, method)
-    # The unknowns are the ratings' one-year default probabilities, which are linear in the premia.
-    base, slope, most = base[:, -1], slope[:, -1], np.minimum(most, PREMIUM.high)
-    free = slope * most + base != base
-    low, high = np.sort([base[free], (base + most * slope)[free]], axis=0)
-    premia, reached = np.ones(len(base)), np.eye(len(matrix.matrix))[:-1]
-    found, model = [], []
-    for year, target in enumerate(np.array([_every_year(years, row) for row in pds]).T, 1):
-        priced, last = ~np.isnan(target), base + premia * slope
-        alive = reached[priced, :-1]
-        due = (target - reached[:, -1])[priced] - alive[:, ~free] @ last[~free]
-        if free.any():
-            system = np.vstack([alive[:, free], _TIE_BREAK * np.eye(free.sum())])
-            wanted = np.append(due, _TIE_BREAK * last[free])
-            solved = lsq_linear(system, wanted, (low, high), "bvls", 1e-15, max_iter=50 * len(base))
-            if solved.status <= 0:
-                raise ConvergenceError(f"The premia of year {year} could not be solved for.")
-            premia = premia.copy()
-            premia[free] = np.clip((solved.x - base[free]) / slope[free], 0, most[free]) + 0.0
-        reached = reached @ risk_neutral_step(matrix, premia, year, method)
-        found.append(premia)
-        model.append(reached[:, -1])
-    return np.transpose(found), np.transpose(model)[:, years.astype(int) - 1] - pds
+        now = premia[-1].copy()
+        errors, slopes = tried(now)
+        for _ in range(_MAX_STEPS):
+            if np.abs(errors).max(initial=0) < 1e-15:
+                break
+            change = self._change(now, slopes, errors)
+            if np.linalg.norm(slopes @ change) < 1e-7 * np.linalg.norm(errors):
+                break  # the bounds allow no more
+            for halvings in range(_MAX_HALVINGS):
+                trial = np.clip(now + change / 2**halvings, 0, self._most) + 0.0
+                if np.linalg.norm((found := tried(trial))[0]) < np.linalg.norm(errors):
+                    break
+            else:
+                break
+            now, (errors, slopes) = trial, found
+        premia[:], self.premia[end:] = np.where(moves, now, premia), now
+        for year in range(self._done, end - 1):
+            self._reached = self._reached @ self._step(self.premia[year])
+        self._done, misses = end - 1, np.zeros(len(target))
+        misses[priced] = errors
+        return misses
 
 
 @worksheet_function(
@@ -102,23 +97,25 @@ def fit_premia(matrix: Transitions, years: Array, pds: Array, method: str) -> tu
 )
 def jlt_premia(
     matrix: Transitions,
-    years: Annotated[Array, Axis(_WHOLE_YEARS)],
-    cumulative_pd: Annotated[Targets, _TargetsKind()],
+    years: Annotated[Array, Axis(_YEAR)],
+    cumulative_pd: PdTable,
     method: Method = "jlt",
     tolerance: Annotated[float, FRACTION] = EXACT,
 ) -> Array:
     """Risk premia by rating and year that give the default probabilities implied by prices.
 
-    Each year's premia come from one linear system across ratings, given the years before. They
-    are kept in the range where every step is a probability matrix, by bounded least squares. Years
-    between the given ones aim at a flat hazard. JLT_QT and JLT_PD take the result.
+    The premia are flat between the given years. Each year's prices set them by one system across
+    the ratings, given the years before. They are kept in the range where every step is a
+    probability matrix, by bounded least squares. JLT_QT and JLT_PD take the result, and must be
+    given the same method.
 
-    Real prices often admit no valid premia. The function then refuses, and says by how much the
-    nearest ones miss. Raise tolerance to get them, and subtract cumulative_pd from JLT_PD to see
+    Real prices often admit no valid premia. The function then refuses, and says by how much it
+    misses. Raise tolerance to get the nearest premia, and subtract cumulative_pd from JLT_PD to see
     the error that remains. The fit is the best for each year in turn, not for all years at once.
 
-    No "jlt" premium can give defaults to a rating that has none in the matrix, as AAA often has
-    not, so its premium stays at 1. A "kk" premium can.
+    No "jlt" premium gives first-year defaults to a rating that has none in the matrix, as AAA often
+    has not. Its premium acts through downgrades, so the next year's price sets it. A "kk" premium
+    has no such limit.
 
     Parameters
     ----------
@@ -128,7 +125,7 @@ def jlt_premia(
         Whole years, in a row or a column.
     cumulative_pd
         Risk-neutral default probabilities, as JT_PD gives them, with a row for each rating and a
-        column for each of years. A blank is a missing price.
+        column for each of years. At a blank, that rating's premium carries on.
     method
     tolerance
         The largest error in a default probability to accept. 1e-8 if left out. 1 accepts any.
@@ -139,15 +136,18 @@ def jlt_premia(
     """
     if matrix.is_generator:
         raise InputError("matrix is a generator. Give the one-year matrix, from JLT_QT(matrix, 1).")
-    pds = _checked(cumulative_pd, years, len(matrix.matrix) - 1)
-    premia, errors = fit_premia(matrix, years, pds, method)
-    misses = np.nan_to_num(np.abs(errors))
+    ends, columns = np.unique(years.astype(int), return_index=True)
+    if len(ends) < len(years):
+        raise OutOfRangeError("years has the same year twice. Keep one column for each year.")
+    targets = pds_by_year(cumulative_pd, years, len(matrix.matrix) - 1).T[columns]
+    fit = _Bootstrap(matrix.matrix, method, ends[-1])
+    misses = np.abs([*map(fit.solve, np.append(0, ends), ends, targets)])
     if misses.max() > max(tolerance, 1e-12):
-        rating, column = np.unravel_index(misses.argmax(), misses.shape)
+        column, rating = np.unravel_index(misses.argmax(), misses.shape)
         other = "kk" if method == "jlt" else "jlt"
         raise OutOfRangeError(
-            f"cumulative_pd admits no valid premia: the nearest miss it by {misses.max():.3g} for "
-            f"rating {rating + 1} at year {years[column]:g}. To get them all the same, type 1 for "
-            f'tolerance. The method "{other}" may fit better.'
+            f"cumulative_pd is not matched by valid premia: fitted year by year, they miss it by "
+            f"{misses.max():.3g} for rating {rating + 1} at year {ends[column]}. To get them all "
+            f'the same, type 1 for tolerance. The method "{other}" may fit better.'
         )
-    return premia
+    return fit.premia.T

@@ -6,25 +6,16 @@ from typing import Annotated
 import numpy as np
 from scipy.special import erfcx, ndtr
 
-from xlcredit.curves import Curve, Rate
+from xlcredit.curves import Rate, constant
 from xlcredit.models.structural import merton
 from xlcredit.numerics.arrays import Array
 from xlcredit.sheet.arguments import RATE, Amount, Vol, Years
-from xlcredit.sheet.errors import InputError
 from xlcredit.sheet.function import worksheet_function
 
 _HELP = merton.HELP | {
     "drift": "The riskless rate for a risk-neutral figure, or the expected asset return for a "
     "real-world one, less any payout. It is constant in this model.",
 }
-
-
-def _constant(drift: Curve) -> Array:
-    if not len(drift.knots):
-        return np.asarray(drift.levels)
-    if np.ptp(drift.levels) > 1e-14:
-        raise InputError("drift is a curve, but this model needs a constant. Give one number.")
-    return np.asarray(drift.levels[0])
 
 
 def touch_probability(depth: Array, trend: Array, vol: Array, maturity: Array) -> Array:
@@ -95,4 +86,4 @@ def black_cox_pd(
     The probability of default by maturity.
     """
     depth = np.log(assets / barrier) + growth * maturity
-    return touch_probability(depth, _constant(drift) - growth - vol**2 / 2, vol, maturity)
+    return touch_probability(depth, constant(drift, "drift") - growth - vol**2 / 2, vol, maturity)

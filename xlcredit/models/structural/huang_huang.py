@@ -10,7 +10,7 @@ from xlcredit.curves import Rate
 from xlcredit.models.structural import merton
 from xlcredit.numerics.arrays import Array
 from xlcredit.numerics.roots import find_root
-from xlcredit.sheet.arguments import FRACTION, UNCERTAIN, Amount, Uncertain, Years
+from xlcredit.sheet.arguments import FRACTION, UNCERTAIN, VOL, Amount, Uncertain, Years
 from xlcredit.sheet.function import worksheet_function
 from xlcredit.sheet.kinds import Number
 from xlcredit.sheet.refusals import refuse_where
@@ -18,6 +18,14 @@ from xlcredit.sheet.refusals import refuse_where
 SHARPE = Number(-10, 10, "from -10 to 10", "a Sharpe ratio such as 0.2")
 RECOVERY = Number(UNCERTAIN.low, UNCERTAIN.high, UNCERTAIN.rule, FRACTION.example)
 _HELP = merton.HELP | {"pd": "Real-world probability of default by maturity, such as 0.0434."}
+
+
+def _in_range(vol: Array, given: str) -> Array:
+    message = (
+        given + " need a volatility of {vol:.0%}, and the limit is 500%. Check them and maturity."
+    )
+    refuse_where(vol > VOL.high, message, vol=vol)
+    return vol
 
 
 @worksheet_function(example=(0.0434, 100, 43, 0.05, 10, 0.2), shared=_HELP)
@@ -36,7 +44,7 @@ def hh_vol(
     Credit Risk, corrected.
 
     If c is negative, so that the firm cannot repay at the riskless rate, two volatilities may give
-    the probability. The higher is returned.
+    the probability. The higher is returned, though HH_CALIBRATE may have found the lower.
 
     Parameters
     ----------
@@ -58,11 +66,11 @@ def hh_vol(
     vol: Array = np.where(b < 0, 2 * c / (root - b), (b + root) / maturity)
     refuse_where(
         ~(vol > 0),
-        "pd is {pd:.10g}, but debt exceeds the assets grown at the riskless rate, and no "
-        "volatility makes default so rare. Type a higher pd, or check assets and debt.",
+        "pd is {pd:.10g}, but the assets grown at the riskless rate do not exceed debt, and "
+        "no volatility makes default so rare. Type a higher pd, or check assets and debt.",
         pd=pd,
     )
-    return vol
+    return _in_range(vol, "pd and sharpe")
 
 
 def _mills(z: Array) -> Array:
@@ -118,5 +126,6 @@ def hh_calibrate(
     solved = np.abs(equation(log_width)[0]) < 1e-9 * np.minimum(1, 1e3 * (1 - recovery))
     width = np.where(solved, np.exp(log_width), np.nan)
     cover = np.log(assets / debt) + rate.integral(maturity)
-    columns = np.broadcast_arrays(width, d2 + width / 2 - cover / width)
-    return np.stack([each / maturity**0.5 for each in columns], axis=-1)
+    vol = _in_range(width / maturity**0.5, "pd and recovery")
+    sharpe = (d2 + width / 2 - cover / width) / maturity**0.5
+    return np.stack(np.broadcast_arrays(vol, sharpe), axis=-1)

@@ -1,7 +1,6 @@
 """Hull and White's default barrier for a Brownian credit index that is watched at given times."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
 from typing import Annotated, NamedTuple, TypeAlias
 
@@ -9,11 +8,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from xlcredit import curves
-from xlcredit.curves.probabilities import refuse_falling
+from xlcredit.curves.probabilities import never_falling
 from xlcredit.numerics.arrays import Array
 from xlcredit.numerics.quadrature import panel_rule
 from xlcredit.numerics.roots import find_root
-from xlcredit.sheet.arguments import CumulativePds, Maturity, Times
+from xlcredit.sheet.arguments import CumulativePds, Times, Years
 from xlcredit.sheet.errors import OutOfRangeError
 from xlcredit.sheet.function import worksheet_function
 from xlcredit.sheet.kinds import Number
@@ -21,8 +20,8 @@ from xlcredit.sheet.lists import ListOf
 from xlcredit.sheet.text import Form
 
 _INDEX = Number(-1e4, 1e4, "from -10,000 to 10,000", "a level such as -2.5", Form.NUMBER)
-_Barrier: TypeAlias = Annotated[Array, ListOf(_INDEX)]
-_HELP = curves.HELP | {"barrier": "The barrier at each time, as HW_BARRIER gives it."}
+_Barriers: TypeAlias = Annotated[Array, ListOf(_INDEX)]
+_HELP = curves.HELP | {"barriers": "The barrier at each time, as HW_BARRIER gives it."}
 _UNDERFLOW = 39.0  # standard deviations
 _OUT_OF_REACH = 8.0  # standard deviations: the barrier that stands for minus infinity
 _ORDER = 10
@@ -68,47 +67,44 @@ def _density(survivors: Survivors, step: float, index: Array, reach: float) -> A
     return density / (step * math.sqrt(2 * math.pi))
 
 
-def _refuse_too_fine(times: Array, steps: Array, reach: float) -> None:
+def _refuse_too_fine(times: Array, steps: Array, reach: Array) -> None:
     scales = np.minimum(steps[:-1], steps[1:])
-    nodes = _ORDER * reach * np.sqrt(times[:-1]) / scales
-    band = _ORDER * reach * steps[1:-1] / scales[:-1] + _BLOCK
+    nodes = _ORDER * reach[:-1] * np.sqrt(times[:-1]) / scales
+    band = _ORDER * reach[1:-1] * steps[1:-1] / scales[:-1] + _BLOCK
     if nodes.max(initial=0) > _MAX_NODES or nodes[1:] @ band > _MAX_WORK:
         raise OutOfRangeError(
-            f"times has {len(times):,} entries, some only {steps.min() ** 2:.2g} years apart, "
-            "which is too fine to solve. Use fewer times, further apart."
+            f"The {len(times):,} times in all, some only {steps.min() ** 2:.2g} years apart, are "
+            "too fine to solve. Use fewer times, further apart."
         )
 
 
-def _periods(times: Array, barriers: Array, depth: float) -> Iterator[tuple[Survivors, float]]:
+def _periods(times: Array, barriers: Array, depth: Array) -> Iterator[tuple[Survivors, float]]:
     """The survivors at the start of each period, and its standard deviation.
 
     A period's barrier is read after it is yielded, so the caller may set it then. `depth` is the
-    rarest event that matters, in standard deviations.
+    rarest event that still matters after each period, in standard deviations.
     """
     steps = np.sqrt(np.diff(times, prepend=0.0))
-    reach = math.hypot(depth, 7.5)  # beyond which the mass is negligible even beside that event
+    reach = np.hypot(depth, 7.5)  # beyond which the mass is negligible even beside that event
     _refuse_too_fine(times, steps, reach)
     survivors = Survivors(np.zeros(1), np.ones(1))
     for i, step in enumerate(steps):
         yield survivors, step
         if i == len(steps) - 1 or math.isnan(barriers[i]):
             return
-        high, scale = reach * math.sqrt(times[i]), min(step, steps[i + 1])
+        high, scale = reach[i] * math.sqrt(times[i]), min(step, steps[i + 1])
         low = max(-high, barriers[i])
         high = max(high, low + scale)
         edges = np.linspace(low, high, math.ceil((high - low) / (2 * scale)) + 1)
         # A rare default in the next period comes from just above this barrier.
         edges = np.insert(edges, 1, low + (edges[1] - low) * np.array([0.05, 0.2, 0.5]))
         index, weights = panel_rule(edges, _ORDER)
-        survivors = Survivors(index, weights * _density(survivors, step, index, reach))
+        survivors = Survivors(index, weights * _density(survivors, step, index, reach[i]))
 
 
-def _as_meant(times: Array, barrier: Array) -> tuple[Array, float]:
-    """The barrier with minus infinity for the value that stands for it, and its greatest depth."""
-    depths = barrier / np.sqrt(times)
-    absent = np.abs(depths + _OUT_OF_REACH) < 1e-12
-    deepest = float(np.abs(depths[~absent]).max(initial=0))
-    return np.where(absent, -np.inf, barrier), min(deepest, _UNDERFLOW)
+def _as_meant(times: Array, barriers: Array) -> Array:
+    """With minus infinity for the value that stands for it."""
+    return np.where(np.abs(barriers / np.sqrt(times) + _OUT_OF_REACH) < 1e-12, -np.inf, barriers)
 
 
 @worksheet_function(example=([1, 2, 3], [0.0018, 0.0044, 0.0072]), shared=_HELP, beside="times")
@@ -131,30 +127,34 @@ def hw_barrier(times: Times, cumulative_pd: CumulativePds) -> Array:
     -------
     The barrier at each time, in the order given.
     """
-    refuse_falling(times, cumulative_pd)
+    cumulative_pd = never_falling(times, cumulative_pd)
     pds = np.diff(cumulative_pd, prepend=0.0)
     rarest = min(pds[pds > 0].min(initial=1.0), 1 - cumulative_pd[-1], 0.5)
     barriers = np.full(len(times), -np.inf)
-    for i, (survivors, step) in enumerate(_periods(times, barriers, float(ndtri(rarest)))):
+    depth = np.full(len(times), ndtri(rarest))
+    for i, (survivors, step) in enumerate(_periods(times, barriers, depth)):
         if pds[i] > 0:
             barriers[i] = _barrier(survivors, step, pds[i], 1 - cumulative_pd[i])
     return np.where(pds > 0, barriers, -_OUT_OF_REACH * np.sqrt(times))
 
 
 @worksheet_function(example=([1, 2, 3], [-2.9, -3.9, -4.7]), shared=_HELP, beside="times")
-def hw_pd(times: Times, barrier: _Barrier) -> Array:
+def hw_pd(times: Times, barriers: _Barriers) -> Array:
     """Cumulative default probabilities that a Hull-White barrier gives: HW_BARRIER's inverse.
 
     Parameters
     ----------
     times
-    barrier
+    barriers
 
     Returns
     -------
     The probability of default by each time, in the order given.
     """
-    barriers, depth = _as_meant(times, barrier)
+    barriers = _as_meant(times, barriers)
+    # A cumulative probability is no rarer than ending below any one of its barriers.
+    so_far = np.minimum.accumulate(np.maximum(-barriers / np.sqrt(times), 0))
+    depth = np.minimum(so_far, min(so_far[np.isfinite(so_far)].max(initial=0), _UNDERFLOW))
     pds = [
         survivors.mass @ ndtr((barriers[i] - survivors.level) / step)
         for i, (survivors, step) in enumerate(_periods(times, barriers, depth))
@@ -162,11 +162,9 @@ def hw_pd(times: Times, barrier: _Barrier) -> Array:
     return np.asarray(np.minimum(np.cumsum(pds), 1))
 
 
-@worksheet_function(
-    example=([1, 2], [-0.85, -1.5], 2, [-2, -1, 0, 1]), shared=_HELP, one_at_a_time=("time",)
-)
+@worksheet_function(example=([1, 2], [-0.85, -1.5], 2, [-2, -1, 0, 1]), shared=_HELP)
 def hw_density(
-    times: Times, barrier: _Barrier, time: Maturity, index: Annotated[Array, _INDEX]
+    times: Times, barriers: _Barriers, time: Years, index: Annotated[Array, _INDEX]
 ) -> Array:
     """Density of the Hull-White credit index among the firms that have not defaulted.
 
@@ -176,7 +174,7 @@ def hw_density(
     Parameters
     ----------
     times
-    barrier
+    barriers
     time
     index
         The level of the credit index at which to give the density.
@@ -185,13 +183,17 @@ def hw_density(
     -------
     The probability of surviving with the index near this level, per unit of the index.
     """
-    barriers, depth = _as_meant(times, barrier)
-    now = np.abs(times - time) <= 1e-12 * time
-    earlier = (times < time) & ~now
-    levels = np.ravel(index)
-    depth = max(depth, min(np.abs(levels).max() / math.sqrt(time), _UNDERFLOW))
-    periods = _periods(np.append(times[earlier], time), barriers[earlier], depth)
-    survivors, step = deque(periods, maxlen=1).pop()
-    order, density = np.argsort(levels), np.empty(len(levels))
-    density[order] = _density(survivors, step, levels[order], _UNDERFLOW)
-    return np.where(levels >= barriers[now].max(initial=-np.inf), density, 0.0)
+    time, index = (np.ravel(each) for each in np.broadcast_arrays(time, index))
+    # A time that was typed with fewer digits is still that barrier's time.
+    nearest = times[np.minimum(np.searchsorted(times, time * (1 - 1e-8)), len(times) - 1)]
+    time = np.where(np.abs(nearest - time) <= 1e-8 * time, nearest, time)
+    used = times <= time.max()
+    dates = np.union1d(times[used], time)
+    levels = np.full(len(dates), -np.inf)
+    levels[np.searchsorted(dates, times[used])] = _as_meant(times, barriers)[used]
+    density, order = np.zeros(len(time)), np.argsort(index)
+    depth = np.full(len(dates), _OUT_OF_REACH)
+    for i, (survivors, step) in enumerate(_periods(dates, levels, depth)):
+        rows = order[(time[order] == dates[i]) & (index[order] >= levels[i])]
+        density[rows] = _density(survivors, step, index[rows], _UNDERFLOW)
+    return density

@@ -1,0 +1,119 @@
+"""Reading tables with a row for each rating and a column for each year."""
+
+import re
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from xlcredit.numerics.arrays import Array
+from xlcredit.sheet.arguments import PROBABILITY
+from xlcredit.sheet.cells import Cells, read_cells
+from xlcredit.sheet.errors import InputError
+from xlcredit.sheet.kinds import Kind, Number, Reading
+from xlcredit.sheet.tables import Table, read_table
+from xlcredit.sheet.text import Form
+
+PREMIUM = Number(0, 1e6, "from 0 to 1,000,000", "a multiplier such as 1.5, where 1 is no premium")
+_CORNER = re.compile(r"$|(ratings?|years?|maturity|horizon)( ?[/\\].*)?$")
+
+
+def _without_years(table: Table, probabilities: bool) -> tuple[Cells, list[str], Array | None]:
+    """The body, its row names, and the years that head its columns if any do.
+
+    Years are numbers too, so it takes pandas, tenors, a labelled corner or their size to tell them.
+    """
+    body, labels = table.body, table.labels
+    if body.pandas is not None and body.ndim == 2:
+        heads = read_cells(body.pandas.columns[np.asarray(body.columns)].tolist(), "")
+        if heads.numeric.all() and heads.values.min() > 0:  # from 0 is pandas' own numbering
+            return body, labels, heads.values[:, 0]
+    top = body.values[0]
+    told = (
+        (body.forms[0] == Form.TENOR).any()
+        or (all(labels[1:]) and _CORNER.match(labels[0]))
+        or (probabilities and top.max() > 1)
+        or (body.forms[0].any() and np.array_equal(top, np.arange(1, len(top) + 1)))
+    )
+    if body.shape[0] > 1 and told and (top >= 1).all():
+        return body.part(slice(1, None)), labels[1:], top
+    return body, labels, None
+
+
+class _PremiaKind(Kind):
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        table = read_table(cells, name).compact()
+        body, names, years = _without_years(table, probabilities=False)
+        if years is not None and not np.array_equal(years, np.arange(1, len(years) + 1)):
+            heads = ", ".join(f"{each:g}" for each in years[:6])
+            raise InputError(
+                f"{name} has columns headed {heads}, but each column is one year. Give a column "
+                "for every year from 1, in order."
+            )
+        PREMIUM.check(body, name)
+        return Reading(
+            body.values, body, names=table.headings if table.body.shape[0] == 1 else names
+        )
+
+
+class YearlyPds(NamedTuple):
+    values: Array  # NaN where there is no price
+    years: Array | None
+
+
+class _YearlyPdsKind(Kind):
+    def read(self, cells: Cells, name: str, default: Any) -> Reading:
+        table = read_table(cells, name)
+        if not (cells.forms == Form.LABEL).any():
+            # With no text, a blank first row or column may be missing prices and not a margin.
+            table = replace(read_table(cells.filled(cells.blank, 0.0), name), body=cells)
+        body, names, years = _without_years(table, probabilities=True)
+        body = body.filled(body.forms == Form.DASH, 0.0)
+        PROBABILITY.check(body.filled(body.blank, 0.0), name)
+        return Reading(YearlyPds(body.values, years), body, names=names)
+
+
+Premia: TypeAlias = Annotated[Array | None, _PremiaKind()]
+PdTable: TypeAlias = Annotated[YearlyPds, _YearlyPdsKind()]
+
+
+def premia_by_year(premia: Array | None, ratings: int) -> Array:
+    """A row for each rating and a column for each year, from any layout that has one meaning."""
+    if premia is None or premia.size == 1:
+        return np.full((ratings, 1), 1.0 if premia is None else premia[0, 0])
+    if len(premia) == 1 < ratings:
+        premia = premia.T
+    if len(premia) == ratings + 1:
+        if premia.shape[1] > 1 and np.array_equal(premia[0], np.arange(1, premia.shape[1] + 1)):
+            return premia[1:]  # the years, as headings
+        if np.isin(premia[-1], (0, 1)).all():
+            return premia[:-1]  # the default state, which no premium moves
+    if len(premia) != ratings:
+        raise InputError(
+            f"premia has {len(premia)} rows, but matrix has {ratings} ratings besides default. "
+            "Give one number, one for each rating, or a row for each rating and a column for "
+            "each year."
+        )
+    return premia
+
+
+def pds_by_year(table: YearlyPds, years: Array, ratings: int) -> Array:
+    """The same for default probabilities, with a column for each of `years`."""
+    values = table.values
+    if values.shape == (len(years), ratings) and 1 in values.shape:
+        values = values.T
+    # Blank lines are missing prices if the table has room for them, and spacers if it has not.
+    for axis, wanted in enumerate((ratings, len(years))):
+        if values.shape[axis] > wanted:
+            values = values.compress(~np.isnan(values).all(axis=1 - axis), axis)
+    if values.shape != (ratings, len(years)):
+        raise InputError(
+            f"cumulative_pd has {values.shape[0]} by {values.shape[1]} numbers. Give a row for "
+            f"each of the {ratings} ratings, and a column for each of the {len(years)} years."
+        )
+    if table.years is not None and not np.array_equal(table.years, years):
+        raise InputError(
+            "cumulative_pd has headings that are not the same as years. Match them. If that row "
+            "is probabilities, type them as fractions such as 0.02 or 2%."
+        )
+    return values
