@@ -3,9 +3,6 @@
 The two sides take turns within one run, and the figure is the median of the ratios.
 """
 
-import os
-import platform
-import statistics
 import subprocess
 import sys
 import time
@@ -13,13 +10,13 @@ import timeit
 from collections.abc import Callable
 
 import numpy as np
-import scipy
+from measure import machine, median_ratio
 from scipy.special import ndtr
 
 import xlcredit
 
 FIRM = (100.0, 70.0, 0.05, 0.25, 5.0)
-CALLS, TURNS = 5_000, 41
+CALLS = 5_000
 
 
 def unchecked(assets: float, debt: float, rate: float, vol: float, maturity: float) -> float:
@@ -39,10 +36,6 @@ def one_call(function: Callable[..., float]) -> float:
     return timeit.timeit(lambda: function(*FIRM), number=CALLS) / CALLS
 
 
-def median_ratio(ours: Callable[[], float], bare: Callable[[], float]) -> float:
-    return statistics.median(ours() / bare() for _ in range(TURNS))
-
-
 def main() -> int:
     if not np.isclose(unchecked(*FIRM), xlcredit.merton_spread(*FIRM), rtol=1e-12):
         sys.exit("The two formulas do not give the same spread.")
@@ -59,10 +52,7 @@ def main() -> int:
             median_ratio(lambda: one_call(xlcredit.merton_spread), lambda: one_call(unchecked)),
         ),
     }
-    print(
-        f"{platform.machine()} {platform.system()}, {os.cpu_count()} cores, Python "
-        f"{platform.python_version()}, numpy {np.__version__}, scipy {scipy.__version__}"
-    )
+    print(machine())
     for job, (target, ratio) in jobs.items():
         print(f"{job}: {ratio:.2f} (at most {target:g})")
     return int(any(ratio > target for target, ratio in jobs.values()))

@@ -12,6 +12,7 @@ from support.books import SPREAD, SPREAD_VALUE, TOP, opened, run, with_inputs, w
 
 from xlcredit.hosts.xlsx import package
 from xlcredit.sheet import registry
+from xlcredit.templates import TEMPLATES
 
 KKM = (TOP / "workbooks/kkm.xlsx").read_bytes()
 
@@ -165,10 +166,9 @@ def test_output_in_another_format_is_refused(folder):
 
 def test_new_lists_writes_and_does_not_overwrite(folder):
     assert [line.split()[0] for line in run("new").output.splitlines() if line[2] != " "] == [
-        "kkm",
-        "tour",
+        *TEMPLATES
     ]
-    assert "kkm, tour" in run("new", "nothing").output
+    assert "jlt, kkm, tour" in run("new", "nothing").output
     (folder / "kkm.xlsm").write_text("mine")
     assert (
         run("new", "kkm", "--excel").exit_code == 1 and (folder / "kkm.xlsm").read_text() == "mine"

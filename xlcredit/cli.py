@@ -140,8 +140,9 @@ def run(book: Path, macro: str, output: Path) -> None:
     from xlcredit.hosts.headless import engine, macros
 
     workbook = _opened(book, output)
-    workbook, message = macros.run(workbook, macros.choose(workbook, macro))
-    click.echo(message)
+    done = macros.run(workbook, macros.choose(workbook, macro))
+    workbook = macros.with_values(workbook, done.values)
+    click.echo(done.message)
     _finish(workbook, engine.calculate(workbook), output)
 
 

@@ -1,5 +1,6 @@
 """Making and reading small workbooks."""
 
+import functools
 import io
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from click.testing import CliRunner
 
 from xlcredit.cli import main
 from xlcredit.hosts.headless.engine import calculate
-from xlcredit.hosts.xlsx.addresses import a1, parse_reference
+from xlcredit.hosts.headless.macros import named_areas
+from xlcredit.hosts.xlsx.addresses import a1
 from xlcredit.hosts.xlsx.book import Book
 from xlcredit.hosts.xlsx.package import Package
 
@@ -24,6 +26,21 @@ def roughly(values, **tolerance):
         return dict(zip(values, roughly(list(values.values()), **tolerance), strict=True))
     return [
         pytest.approx(each, **tolerance) if isinstance(each, float) else each for each in values
+    ]
+
+
+@functools.cache
+def committed(file):
+    return (TOP / "workbooks" / file).read_bytes()
+
+
+def named(book, name):
+    """The values that a file stores in a named range."""
+    sheet, area = named_areas(book)[name.lower()]
+    columns = range(area.left, area.right + 1)
+    return [
+        [book.sheets[sheet].value((r, c)) for c in columns]
+        for r in range(area.top, area.bottom + 1)
     ]
 
 
@@ -58,13 +75,13 @@ def values_of(content, host=calculate):
 def with_inputs(content, **inputs):
     """A template with new values at the start of some of its named ranges."""
     book = opened(content)
-    places = {name.name: parse_reference(name.formula) for name in book.names}
+    places = named_areas(book)
     for name, values in inputs.items():
         sheet, area = places[name]
         for place, value in zip(
             area.cells(), values if isinstance(values, list) else [values], strict=False
         ):
-            book.sheets[sheet].store(place, value)
+            book.sheets[sheet].enter(place, value)
     return book.to_bytes()
 
 

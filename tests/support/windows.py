@@ -123,15 +123,16 @@ def runnable(source):
         source = source.replace(
             "Private dllLoaded As Boolean", f"Private dllLoaded As Boolean\n{_DLL}"
         )
-    return source.replace("StrPtr(dllPath)", "dllPath").replace(
-        '"xlcredit.xlam!', '"addin_xlcredit_udfs.'
-    )
+    source = source.replace("xlcredit.xlam!XlcreditMacro", "addin_xlcredit_macros.XlcreditMacro")
+    source = source.replace("xlcredit.xlam!", "addin_xlcredit_udfs.")
+    return source.replace("StrPtr(dllPath)", "dllPath")
 
 
 class Excel:
-    def __init__(self, modules, broken=False):
-        self.app = ExcelApplication()
-        self.app.add_workbook()
+    def __init__(self, modules, broken=False, path=None):
+        self.app = ExcelApplication.open(path, with_vba=False) if path else ExcelApplication()
+        if not path:
+            self.app.add_workbook()
         host = self.app.interpreter.host
         extra = {"theserver": Server(), "pythonisbroken": broken}
         host.global_object = lambda name, real=host.global_object: (
@@ -140,7 +141,10 @@ class Excel:
         if "xlcredit_udfs" in modules and "addin_xlcredit_udfs" not in modules:
             # Calling into an add-in that is not loaded is a run-time error in Excel.
             absent = "Function XlcreditCall(a, b)\nErr.Raise 1004\nEnd Function"
-            modules = modules | {"addin_xlcredit_udfs": absent}
+            modules = modules | {
+                "addin_xlcredit_udfs": absent,
+                "addin_xlcredit_macros": absent.replace("Call", "Macro"),
+            }
         for name, source in modules.items():
             self.app.add_module(runnable(source), name=name)
         self._macros = 0
@@ -176,6 +180,25 @@ def run_vba(modules, calls, expressions, broken=False):
         grids.append(excel.evaluate(f"{name}({', '.join(ranges)})"))
     excel.put(1, 1, [[100], [120]])
     return grids + [excel.evaluate(expression) for expression in expressions]
+
+
+def run_sub(modules, rows, procedure, cell):
+    """The messages and one cell, after a Sub has run on a sheet with `rows` from A1."""
+    excel = Excel(modules)
+    excel.put(1, 1, rows)
+    excel.app.interpreter.run(procedure, [])
+    return [dialog[1] for dialog in excel.app.dialogs], excel.app.sheet(1).value(cell)
+
+
+def press_button(modules, path, before, procedure, names, broken=False):
+    """The messages that a button shows, and these named ranges. `before` is VBA to run first."""
+    excel = Excel(modules, broken, path)
+    excel.app.add_module(f"Sub Prepare()\n{before}\nEnd Sub", name="Preparation")
+    for each in "Prepare", procedure:
+        excel.app.interpreter.run(each, [])
+    cells = "ThisWorkbook.Names({!r}).RefersToRange.Value2".format
+    grids = {name: excel.evaluate(cells(name).replace("'", '"')) for name in names}
+    return [dialog[1] for dialog in excel.app.dialogs], grids
 
 
 def import_functions(calls):

@@ -1,23 +1,18 @@
-import functools
 import io
 
 import openpyxl
 import pytest
-from support.books import TOP, opened, roughly, with_inputs
+from support.books import committed, named, opened, roughly, with_inputs
 
 import xlcredit as xc
 from xlcredit.hosts.headless.engine import calculate
+from xlcredit.hosts.headless.macros import named_areas
 from xlcredit.hosts.report import report
 from xlcredit.hosts.xlsx.addresses import position
 from xlcredit.sheet import registry
 from xlcredit.templates import TEMPLATES, build
 
 FILES = [f"{name}.{suffix}" for name in TEMPLATES for suffix in ("xlsx", "xlsm")]
-
-
-@functools.cache
-def committed(file):
-    return (TOP / "workbooks" / file).read_bytes()
 
 
 def recalculated(file, **inputs):
@@ -32,7 +27,10 @@ def figures(found):
 @pytest.mark.parametrize("file", FILES)
 def test_the_committed_file_is_what_the_code_builds(file):
     """If not, run `python -m xlcredit.generate`."""
-    old, new = opened(committed(file)), opened(build(file[:-5], excel=file.endswith("m")))
+    old, name = opened(committed(file)), file[:-5]
+    # A fit's parameters lie in a flat valley and differ between machines. test_macros checks them.
+    written = {each: named(old, each) for macro in TEMPLATES[name].macros for each in macro.writes}
+    new = opened(build(name, file.endswith("m"), written))
     assert old.names == new.names and old.package.parts.keys() == new.package.parts.keys()
     for name, sheet in new.sheets.items():
         for view in (
@@ -54,6 +52,8 @@ def test_all_checks_pass_and_the_stored_top_line_says_so(file):
     assert not found.errors and {line.rows[0] for line in found.checks} == {"OK"}
     first = next(iter(opened(committed(file)).sheets.values()))
     assert first.value(position("B4")) == f"All checks pass ({len(found.checks)})"
+    for sheet in opened(committed(file)).sheets.values():
+        assert (4, 2) not in sheet.formulas or sheet.value((4, 2)).startswith("All checks pass")
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
@@ -63,12 +63,14 @@ def test_every_typed_number_is_a_named_and_validated_input_or_a_published_figure
         calculate(book),
         openpyxl.load_workbook(io.BytesIO(committed(f"{name}.xlsx"))),
     )
+    outputs = [named_areas(book)[each] for m in TEMPLATES[name].macros for each in m.writes]
+    by_macros = {(sheet, *place) for sheet, area in outputs for place in area.cells()}
     for sheet in workbook:
         assert (sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage) == (
             0,
             True,
         )
-        named = [
+        names = [
             openpyxl.worksheet.cell_range.CellRange(cells)
             for each in workbook.defined_names.values()
             for title, cells in each.destinations
@@ -76,9 +78,11 @@ def test_every_typed_number_is_a_named_and_validated_input_or_a_published_figure
         ]
         for cell in (cell for row in sheet.iter_rows() for cell in row):
             typed = (cell.row, cell.column) not in computed.sheets[sheet.title].values
-            if typed and isinstance(cell.value, int | float) and not cell.font.italic:
+            if typed and cell.fill.fgColor.rgb == "FFE6F4EA":
+                assert (sheet.title, cell.row, cell.column) in by_macros, cell
+            elif typed and isinstance(cell.value, int | float) and not cell.font.italic:
                 assert cell.fill.fgColor.rgb == "FFFFF8DC", cell
-                assert any(cell.coordinate in area for area in named), cell
+                assert any(cell.coordinate in area for area in names), cell
                 assert any(
                     cell.coordinate in rule for rule in sheet.data_validations.dataValidation
                 ), cell

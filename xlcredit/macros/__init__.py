@@ -1,11 +1,11 @@
 """Workbook macros. Each is written once, against named ranges, and every host runs it."""
 
 from xlcredit.macros import cox_process, jlt
-from xlcredit.macros.frame import Found, Macro, MacroError
+from xlcredit.macros.frame import Done, Found, Macro, MacroError
 
 # Workbooks hold these keys and the names of their ranges, so neither can ever change.
 MACROS: dict[str, Macro] = {each.key: each for each in (jlt.CALCULATE, cox_process.CALIBRATE)}
-__all__ = ["MACROS", "Found", "Macro", "MacroError", "find"]
+__all__ = ["MACROS", "Done", "Found", "Macro", "MacroError", "find"]
 
 
 def find(key: str) -> Macro:

@@ -18,7 +18,7 @@ def _calculate(matrix: Any, years: Any, cumulative_pd: Any, method: Any, setting
     miss = np.nanmax(np.abs(xlcredit.jlt_pd(matrix, years, premia, method) - targets))
     fit = "They match the prices."
     if miss > EXACT:
-        fit = f"No valid premia match the prices: a probability is off by up to {miss:.2%}."
+        fit = f"Valid premia do not match the prices: they miss a probability by {miss:.2%}."
     return Done(
         {
             "calculated_pd": pds.T.tolist(),

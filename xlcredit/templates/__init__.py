@@ -1,19 +1,53 @@
 """The template workbooks. Each is built by code, and stored with the values of its formulas."""
 
+from collections.abc import Mapping
+
 from xlcredit.hosts.excel.addin import with_wrappers
+from xlcredit.hosts.headless import macros
 from xlcredit.hosts.headless.engine import calculate
 from xlcredit.hosts.xlsx.book import Book
 from xlcredit.hosts.xlsx.package import Package
-from xlcredit.templates import kkm, tour
-from xlcredit.templates.layout import Template, write
+from xlcredit.sheet.results import Grid
+from xlcredit.templates import (
+    cox_process,
+    credit_derivatives,
+    hull_white_barrier,
+    jlt,
+    joint_default,
+    kkm,
+    merton,
+    piecewise_intensity,
+    tour,
+)
+from xlcredit.templates.draft import Template, write
 
-TEMPLATES: dict[str, Template] = {"kkm": kkm.TEMPLATE, "tour": tour.TEMPLATE}
+TEMPLATES: dict[str, Template] = {
+    "merton": merton.TEMPLATE,
+    "hull_white_barrier": hull_white_barrier.TEMPLATE,
+    "piecewise_intensity": piecewise_intensity.TEMPLATE,
+    "joint_default": joint_default.TEMPLATE,
+    "cox_process": cox_process.TEMPLATE,
+    "credit_derivatives": credit_derivatives.TEMPLATE,
+    "jlt": jlt.TEMPLATE,
+    "kkm": kkm.TEMPLATE,
+    "tour": tour.TEMPLATE,
+}
 
 
-def build(name: str, excel: bool = False) -> bytes:
-    """An .xlsx, or with `excel` an .xlsm that also carries wrappers for the add-in."""
+def build(name: str, excel: bool = False, written: Mapping[str, Grid] | None = None) -> bytes:
+    """An .xlsx, or with `excel` an .xlsm that also carries wrappers for the add-in.
+
+    Its macros are run, unless `written` has their results already.
+    """
     template = TEMPLATES[name]
-    draft = write(template, None, excel)
-    # The second pass writes the values into the cells and into the charts.
-    content = write(template, calculate(Book(Package.from_bytes(draft, name))), excel)
-    return with_wrappers(content, ()) if excel else content
+
+    def draft(values: Mapping[str, Grid]) -> Book:
+        return Book(Package.from_bytes(write(template, None, values, excel), name))
+
+    if written is None:
+        written = {}
+        for macro in template.macros:
+            written |= macros.run(draft(written), macro).values
+    # The last pass writes the values into the cells and into the charts.
+    content = write(template, calculate(draft(written)), written, excel)
+    return with_wrappers(content, template.macros) if excel else content

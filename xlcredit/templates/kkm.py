@@ -1,7 +1,9 @@
 """Appendix B of the thesis: the premium of a default swap from the two KKM trees."""
 
 from xlcredit.sheet.arguments import AMOUNT, FRACTION, PROBABILITY, RATE, YEARS, YIELD
-from xlcredit.templates.layout import Draft, Page, Template, close
+from xlcredit.templates.draft import Draft, Template
+from xlcredit.templates.layout import Page, close
+from xlcredit.templates.sources import THESIS
 from xlcredit.templates.style import DECIMAL, FACTOR, MONEY, PERCENT, WHOLE, Axis, Series
 
 PERIODS = 20
@@ -139,7 +141,6 @@ def _appendix(page: Page, trees: str) -> None:
 
 
 def _draw(draft: Draft) -> None:
-    thesis = "Credit Risk Models and the Valuation of Credit Default Swap Contracts"
     page = Page(
         draft,
         "KKM",
@@ -147,7 +148,7 @@ def _draw(draft: Draft) -> None:
         "Default swap premium from the KKM trees",
         "Kettunen, Ksendzovsky and Meissner price a default swap with two binomial trees, one for "
         "the payoff and one for the premiums. The fair premium makes their values equal.",
-        f"{thesis}, section 6.1, eq. 56 and Appendix B.",
+        f"{THESIS}, section 6.1, eq. 56 and Appendix B.",
     )
     page.legend(5)
     page.section(7, "Inputs", last="F")
@@ -190,7 +191,7 @@ def _draw(draft: Draft) -> None:
         "The printed figures beside ours",
         "Each figure must match to its last printed digit. The checks show n/a while the inputs "
         "differ from the thesis's.",
-        f"{thesis}, Appendix B.",
+        f"{THESIS}, Appendix B.",
     )
     _appendix(appendix, page.name)
     page.status(4, draft.checks)

@@ -29,8 +29,17 @@ STYLES: dict[str, dict[str, Any]] = {
     "row heading": {"bold": True, "bg_color": "#E4ECF5", "valign": "bottom"},
     "input": {**_BOXED, "font_color": "#0000FF", "bg_color": "#FFF8DC"},
     "published": {"align": "right", "italic": True, "font_color": MUTED},
+    "published heading": {
+        "align": "right",
+        "italic": True,
+        "bold": True,
+        "bg_color": "#E4ECF5",
+        "valign": "bottom",
+    },
     "working": {"align": "right"},
     "function": {**_BOXED, "bold": True, "bg_color": "#DDEBF7"},
+    "stored": {**_BOXED, "bg_color": "#E6F4EA"},
+    "notice": {"bold": True},
     "total": {"align": "right", "bold": True, "top": 1, "top_color": MUTED},
     "verdict": {"align": "center", "bold": True, "font_color": MUTED},
     "status": {"bold": True, "font_size": 12, "indent": 1},
@@ -39,7 +48,7 @@ GOOD = {"font_color": "#1E6B34", "bg_color": "#DFF3E3"}
 BAD = {"font_color": "#B42318", "bg_color": "#FDE3E1"}
 
 PERCENT, FINE_PERCENT, MONEY = "0.00%", "0.0000%", "#,##0"
-FACTOR, DECIMAL, WHOLE = "0.000000", "0.00", "0"
+FACTOR, NUMBER, DECIMAL, WHOLE, TEXT = "0.000000", "0.0000", "0.00", "0", "General"
 
 
 class Axis(NamedTuple):
@@ -50,10 +59,11 @@ class Axis(NamedTuple):
 
 
 class Series(NamedTuple):
-    name: str
+    name: str  # or =C5, for the text of that cell
     x: str  # ranges such as B5:B20, on the chart's own sheet
     y: str
-    dashed: bool = False
+    look: str = "marked"  # or "line", "dashed" or "points"
+    colour: int | None = None  # to share one with another series
 
 
 def _axis(axis: Axis, grid: bool) -> dict[str, Any]:
@@ -76,23 +86,22 @@ def styled_chart(
 ) -> Any:
     kind = {"type": "column"} if bars else {"type": "scatter", "subtype": "straight_with_markers"}
     chart = workbook.add_chart(kind)
-    for each, colour in zip(series, _LINES, strict=False):
+    for place, each in enumerate(series):
+        colour = _LINES[place if each.colour is None else each.colour]
         marker = {
             "type": "circle",
-            "size": 4,
+            "size": 6 if each.look == "points" else 4,
             "fill": {"color": colour},
             "border": {"color": colour},
         }
+        dashes = "dash" if each.look == "dashed" else "solid"
+        line = {"color": colour, "width": 1.75, "dash_type": dashes}
         look = {
-            "line": {
-                "color": colour,
-                "width": 1.75,
-                "dash_type": "dash" if each.dashed else "solid",
-            },
-            "marker": {"type": "none"} if each.dashed else marker,
+            "line": {"none": True} if each.look == "points" else line,
+            "marker": marker if each.look in ("marked", "points") else {"type": "none"},
         }
         data = {
-            "name": each.name,
+            "name": f"='{sheet}'!{each.name[1:]}" if each.name[0] == "=" else each.name,
             "categories": f"='{sheet}'!{each.x}",
             "values": f"='{sheet}'!{each.y}",
         }

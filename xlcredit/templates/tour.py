@@ -5,27 +5,21 @@ from xlcredit.instruments.legs import CONVENTIONS
 from xlcredit.models.dependence.correlation import DEGREES
 from xlcredit.sheet.arguments import AMOUNT, FRACTION, PROBABILITY, RATE, VOL, YEARS
 from xlcredit.sheet.kinds import Number
-from xlcredit.templates.layout import Draft, Page, Template, close
+from xlcredit.templates.draft import Draft, Template
+from xlcredit.templates.layout import Page, close, same
+from xlcredit.templates.sources import (
+    ILLUSTRATIVE,
+    NOTES,
+    RATINGS,
+    SP_RATES,
+    SP_YEARS,
+    SURVEY_MATRIX,
+    THESIS,
+    fractions,
+)
 from xlcredit.templates.style import DECIMAL, FACTOR, FINE_PERCENT, PERCENT, WHOLE, Axis, Series
 
-_NOTES = "Luciano, Credit Risk (lecture notes, Turin 2005-6)"
-_ILLUSTRATIVE = "The inputs are illustrative."
 _PREMIUM = Number(0, 2.5, "from 0 to 2.5", "1.5")
-_RATINGS = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"]
-_ONE_YEAR = [
-    [90.81, 8.33, 0.68, 0.06, 0.12, 0, 0, 0],
-    [0.7, 90.65, 7.79, 0.64, 0.06, 0.14, 0.02, 0],
-    [0.09, 2.27, 91.05, 5.52, 0.74, 0.26, 0.01, 0.06],
-    [0.02, 0.33, 5.95, 86.93, 5.3, 1.17, 0.12, 0.18],
-    [0.03, 0.14, 0.67, 7.73, 80.53, 8.84, 1, 1.06],
-    [0, 0.11, 0.24, 0.43, 6.48, 83.46, 4.07, 5.2],
-    [0.22, 0, 0.22, 1.3, 2.38, 11.24, 64.86, 19.79],
-]
-
-
-def _same(first: str, second: str, tolerance: float) -> str:
-    """Whether two ranges agree cell by cell."""
-    return f"SUMPRODUCT(ABS({first}-{second}))<={tolerance:G}"
 
 
 def _merton(draft: Draft) -> Page:
@@ -35,8 +29,8 @@ def _merton(draft: Draft) -> Page:
         "I",
         "MERTON_SPREAD: a firm's credit spread from its balance sheet",
         "The firm defaults if its assets end below the face of its debt, so its bond is a riskless "
-        f"one less a put on the assets. {_ILLUSTRATIVE}",
-        f'{_NOTES}, "Merton model".',
+        f"one less a put on the assets. {ILLUSTRATIVE}",
+        f'{NOTES}, "Merton model".',
     )
     page.section(6, "Inputs", last="D")
     page.input(7, "Assets", "assets", 100, DECIMAL, AMOUNT, "millions")
@@ -96,7 +90,7 @@ def _merton(draft: Draft) -> Page:
         36,
         "The spread curve agrees with its formula",
         "merton_curve",
-        _same("D23:D33", "I23:I33", 1e-10),
+        same("D23:D33", "I23:I33", 1e-10),
     )
     page.check(
         37,
@@ -121,16 +115,16 @@ def _barrier(draft: Draft) -> Page:
         "HW_BARRIER: the default barrier behind a rating's default rates",
         "A credit index starts at 0 and moves as a Brownian motion. The firm defaults at the first "
         "date on which the index is below the barrier, which is set to match the default rates.",
-        f"{_NOTES}, eq. 3-4, and its table of S&P's cumulative default rates (2001) for BBB.",
+        f"{NOTES}, eq. 3-4, and its table of S&P's cumulative default rates (2001) for BBB.",
     )
     page.section(6, "Inputs and results", last="E")
     page.headings("B7", ["", "Time (years)", "Default rate", "Barrier"])
     page.text("B8", "Rates are cumulative.", "unit")
-    page.inputs("C8:C13", "barrier_times", [1, 2, 3, 4, 5, 10], DECIMAL, YEARS)
+    page.inputs("C8:C13", "barrier_times", SP_YEARS, DECIMAL, YEARS)
     page.inputs(
         "D8:D13",
         "cumulative_pd",
-        [0.0018, 0.0044, 0.0072, 0.0127, 0.0178, 0.0434],
+        fractions([SP_RATES[RATINGS.index("BBB")]]),
         PERCENT,
         PROBABILITY,
     )
@@ -187,8 +181,8 @@ def _cds(draft: Draft) -> Page:
         "I",
         "CDS_PAR_SPREAD: a default swap on a hazard curve",
         "The par spread makes the premium leg worth as much as the protection leg. Each intensity "
-        f"holds up to the time beside it, and the last one beyond. {_ILLUSTRATIVE}",
-        "Credit Risk Models and the Valuation of Credit Default Swap Contracts, eq. 40.",
+        f"holds up to the time beside it, and the last one beyond. {ILLUSTRATIVE}",
+        f"{THESIS}, eq. 40.",
     )
     page.section(6, "Inputs", last="D")
     page.input(7, "Riskless rate", "cds_rate", 0.04, PERCENT, RATE, "a year")
@@ -242,7 +236,7 @@ def _cds(draft: Draft) -> Page:
         35,
         "The function agrees with the legs at every maturity",
         "cds_legs",
-        _same("D23:D32", "I23:I32", 1e-10),
+        same("D23:D32", "I23:I32", 1e-10),
     )
     flat = 'CDS_PAR_SPREAD(D13,cds_rate,cds_recovery,cds_maturity,4,"continuous")'
     page.check(
@@ -280,26 +274,26 @@ def _ratings(draft: Draft) -> Page:
     )
     page.text("B15", "Two years are the step times itself")
     page.verdict(
-        "D15", "ratings_square", _same("JLT_QT(matrix,2,premium)", "MMULT(C44:J51,C44:J51)", 1e-12)
+        "D15", "ratings_square", same("JLT_QT(matrix,2,premium)", "MMULT(C44:J51,C44:J51)", 1e-12)
     )
 
     for row, title, states in (
-        (21, "One-year transition matrix (input)", _RATINGS),
-        (31, "Risk-neutral matrix to the horizon", [*_RATINGS, "Default"]),
+        (21, "One-year transition matrix (input)", RATINGS),
+        (31, "Risk-neutral matrix to the horizon", [*RATINGS, "Default"]),
         (
             42,
             "The one-year risk-neutral step, by formula: I + premium x (P - I)",
-            [*_RATINGS, "Default"],
+            [*RATINGS, "Default"],
         ),
     ):
         page.section(row, title)
-        page.headings(f"B{row + 1}", ["From / to", *_RATINGS, "Default"])
+        page.headings(f"B{row + 1}", ["From / to", *RATINGS, "Default"])
         for i, state in enumerate(states):
             page.text(f"B{row + 2 + i}", state)
     page.inputs(
         "C23:J29",
         "matrix",
-        [round(p / 100, 6) for row in _ONE_YEAR for p in row],
+        fractions(SURVEY_MATRIX),
         PERCENT,
         PROBABILITY,
     )
@@ -328,8 +322,8 @@ def _basket(draft: Draft) -> Page:
         "I",
         "FTD_PREMIUM: a first-to-default swap against correlation",
         "Independent names cost as much as one name with the sum of their intensities. Names that "
-        f"move as one cost as much as the riskiest alone. {_ILLUSTRATIVE}",
-        f'{_NOTES}, "First to default".',
+        f"move as one cost as much as the riskiest alone. {ILLUSTRATIVE}",
+        f'{NOTES}, "First to default".',
     )
     page.section(6, "Inputs", last="D")
     for row, intensity in enumerate([0.008, 0.012, 0.015, 0.02, 0.03], 7):
@@ -380,7 +374,7 @@ def _basket(draft: Draft) -> Page:
     page.down("G23:G28", f"CDS_PAR_SPREAD(MAX(hazards),{terms})", FINE_PERCENT)
     names = "Gaussian", "Student", "Independent", "Riskiest name"
     series = [
-        Series(name, "C23:C28", f"{c}23:{c}28", c > "E")
+        Series(name, "C23:C28", f"{c}23:{c}28", "dashed" if c > "E" else "marked")
         for name, c in zip(names, "DEFG", strict=True)
     ]
     page.chart(

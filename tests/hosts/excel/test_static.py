@@ -15,6 +15,7 @@ from support.books import TOP
 from xlcredit.hosts.excel import vba
 from xlcredit.hosts.excel.addin import Runtime, build_addin, modules
 from xlcredit.hosts.xlsx.package import Package
+from xlcredit.macros import MACROS
 from xlcredit.sheet import registry
 
 # MS-VBAL 3.3.5.2, as far as they could be taken for an argument's name.
@@ -40,7 +41,11 @@ def diagnostics(sources, win64=True):
 @pytest.mark.parametrize("win64", [True, False])
 def test_the_analyser_finds_nothing(runtime, win64):
     assert diagnostics(modules(runtime), win64) == []
-    assert diagnostics({vba.MODULE: vba.template_module()}, win64) == []
+    template = {
+        vba.MODULE: vba.template_module(),
+        vba.BUTTONS: vba.buttons_module([*MACROS.values()]),
+    }
+    assert diagnostics(template, win64) == []
 
 
 def test_the_analyser_would_find_a_misspelt_name():

@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.books import (
     SPREAD,
     SPREAD_VALUE,
     TOP,
+    committed,
+    named,
     opened,
     roughly,
     run,
@@ -19,11 +22,14 @@ from support.books import (
     written,
 )
 from support.calls import CALLS, assert_same, expected, grid_at, sheet_of_calls
+from support.scenarios import SCENARIOS
 
+import xlcredit as xc
 from xlcredit.hosts.headless.engine import calculate
 from xlcredit.hosts.libreoffice.calculate import calculate_in
 from xlcredit.hosts.report import report
 from xlcredit.sheet import registry
+from xlcredit.sheet.errors import CellError
 
 
 def test_every_call_gives_what_python_gives(office):
@@ -73,6 +79,7 @@ def test_values_are_calcs_own_and_errors_have_reasons(office):
         ("kkm.xlsx", {}),
         ("kkm.xlsm", {"times": [0.5, 1, 2], "period_pd": [0.1, 0.3, 0.2], "rates": [0.05] * 3}),
         ("tour.xlsx", {"vol": 0.4, "horizon": 2.5, "convention": "advance"}),
+        *((f"{name}.xlsx", changes[0]) for name, changes in SCENARIOS.items()),
     ],
 )
 def test_templates_agree_with_the_built_in_engine_cell_by_cell(office, name, inputs):
@@ -84,20 +91,73 @@ def test_templates_agree_with_the_built_in_engine_cell_by_cell(office, name, inp
         assert in_calc.sheets[sheet].values == roughly(results.values, rel=1e-10, abs=1e-14)
 
 
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_templates_pass_their_checks_when_calc_opens_them_as_they_are(office, name):
+    book = opened(committed(f"{name}.xlsx"))
+    for sheet in book.sheets.values():
+        sheet.clear_results()
+    copy = opened(office.convert(book.to_bytes(), "xlsx"))
+    checks = [each.name for each in book.names if each.name.startswith("Check_")]
+    assert {each: named(copy, each) for each in checks} == {each: [["OK"]] for each in checks}
+    values = (sheet.value(place) for sheet in copy.sheets.values() for place in sheet.cells)
+    assert not any(isinstance(value, CellError) for value in values)
+
+
 def test_the_command_line(soffice):
     result = run("calc", TOP / "workbooks/kkm.xlsx", "--host", "libreoffice")
     assert result.exit_code == 0 and "22.67%" in result.output
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="uses the distribution's Python and pgrep")
-def test_the_wizard_has_help_and_a_killed_worker_restarts(office):
+def inside_calc(office, *job):
+    if sys.platform != "linux":
+        pytest.skip("uses the distribution's Python and pgrep")
     script = Path(__file__).with_name("inside_calc.py").read_text()
-    command = ["/usr/bin/python3", "-c", script, str(office.soffice)]
+    command = ["/usr/bin/python3", "-c", script, str(office.soffice), json.dumps(job)]
     done = subprocess.run(
-        command, env=office.environment(), capture_output=True, text=True, timeout=120, check=False
+        command, env=office.environment(), capture_output=True, text=True, timeout=180, check=False
     )
     assert done.returncode == 0, done.stderr
-    seen = json.loads(done.stdout.splitlines()[-1])
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_macros_run_from_the_menu_undo_in_one_step_and_fail_whole(office, tmp_path):
+    for file in "cox_process.xlsx", "jlt.xlsx":
+        (tmp_path / file).write_bytes(committed(file))
+    cox, jlt = (tmp_path / "cox_process.xlsx").as_uri(), (tmp_path / "jlt.xlsx").as_uri()
+    fitted = ["cir_fitted", "Result_calibration", "maturities", "prices"]
+    stored = ["calculated_pd", "martingale_pd", "calculated_settings"]
+    failures = {
+        "recovery is 40": {"recovery": "40"},
+        "recovery is blank": {"recovery": ""},
+        "rate is the error": {"rate": "=1/0"},
+        "holds a formula": {"affine_fitted": "=1/50"},
+        "write to affine_fitted": {"recovery": "0.1", "cir_fitted": "lock the rest"},
+    }
+    calibrated, calculated, elsewhere, *failed = inside_calc(
+        office,
+        "macros",
+        [cox, {"recovery": "0.25"}, "Calibrate (cox_process)", fitted],
+        [jlt, {"method": "kk", "settings": '="=1+1"'}, "Calculate (jlt)", stored],
+        [cox, {"rate": "0.04"}, "jlt.Calculate", fitted],
+        *([cox, edits, "cox_process.Calibrate", fitted] for edits in failures.values()),
+    )
+    before = np.array(named(opened(committed("cox_process.xlsx")), "cir_fitted"))
+    _, after, undone = calibrated
+    wanted = xc.cir_fit(after["maturities"], after["prices"], 0.05, 0.25, "market")
+    assert np.ravel(after["cir_fitted"]) == pytest.approx(wanted, rel=1e-12)
+    assert after["Result_calibration"] == [["The parameters are calibrated to these inputs."]]
+    assert undone == pytest.approx(before)
+    _, after, undone = calculated
+    assert after["calculated_pd"] == after["martingale_pd"] != undone
+    assert after["calculated_settings"] == [["=1+1"]]
+    for why, (message, after, _) in zip(
+        ["no range named", *failures], [elsewhere, *failed], strict=True
+    ):
+        assert why in message and after["cir_fitted"] == pytest.approx(before, rel=1e-14)
+
+
+def test_the_wizard_has_help_and_a_killed_worker_restarts(office):
+    seen = inside_calc(office, "wizard_and_restart")
     for function in registry.functions():
         summary, arguments = seen["wizard"][function.name]
         assert summary == function.manual.summary

@@ -7,7 +7,7 @@ from xlcredit.hosts.headless.engine import calculate
 from xlcredit.hosts.xlsx.addresses import Area, parse_reference
 from xlcredit.hosts.xlsx.book import Book, Calculation
 from xlcredit.hosts.xlsx.package import Package
-from xlcredit.macros import MACROS, Found, Macro, MacroError
+from xlcredit.macros import MACROS, Done, Found, Macro, MacroError
 from xlcredit.sheet.results import Grid
 
 _MOST_CELLS = 2_000_000
@@ -37,7 +37,7 @@ def choose(book: Book, name: str) -> Macro:
     return min(named, key=missing)
 
 
-def read(book: Book, calculation: Calculation, sheet: str, area: Area) -> Found:
+def _read(book: Book, calculation: Calculation, sheet: str, area: Area) -> Found:
     computed = calculation.sheets[sheet].values
     rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
     cells = [[book.value(calculation, sheet, (row, c)) for c in columns] for row in rows]
@@ -54,8 +54,8 @@ def with_values(book: Book, values: Mapping[str, Grid]) -> Book:
     return Book(Package.from_bytes(copy.to_bytes(), book.package.name))
 
 
-def run(book: Book, macro: Macro) -> tuple[Book, str]:
-    """A copy with what the macro writes, not yet recalculated, and the macro's message."""
+def run(book: Book, macro: Macro) -> Done:
+    """What the macro makes of the recalculated workbook, which is left as it is."""
     calculation, areas, found = calculate(book), named_areas(book), {}
     try:
         for name in (name for name in macro.ranges if name in areas):
@@ -64,8 +64,7 @@ def run(book: Book, macro: Macro) -> tuple[Book, str]:
                 raise macro.failure(f"{name} has over {_MOST_CELLS:,} cells. Make it smaller.")
             if name in macro.writes and book.sheets[sheet].is_protected:
                 raise macro.failure(f"It writes to the sheet {sheet}. Unprotect that first.")
-            found[name] = read(book, calculation, sheet, area)
-        done = macro.run(found)
+            found[name] = _read(book, calculation, sheet, area)
+        return macro.run(found)
     except MacroError as error:
         raise HostError(str(error)) from None
-    return with_values(book, done.values), done.message

@@ -1,0 +1,50 @@
+"""How long each teaching workbook takes to recalculate headless, over what kkm takes.
+
+The workbooks take turns with kkm within one run, and each figure is the median of the ratios.
+Exits 1 if a ratio is not under its target.
+"""
+
+import subprocess
+import sys
+import timeit
+from functools import partial
+from pathlib import Path
+
+from measure import machine, median_ratio
+
+from xlcredit.hosts.headless.engine import calculate
+from xlcredit.hosts.xlsx.book import Book
+from xlcredit.hosts.xlsx.package import Package
+from xlcredit.templates import TEMPLATES
+
+FOLDER = Path(__file__).parents[1] / "workbooks"
+TARGET = 5
+
+
+def recalculation(name: str) -> float:
+    """Reading the file and evaluating every formula, with all imports done."""
+    return timeit.timeit(lambda: calculate(Book(Package.open(FOLDER / f"{name}.xlsx"))), number=1)
+
+
+def command(name: str) -> float:
+    """What a user waits for. It fails if a check does."""
+    calc = [sys.executable, "-m", "xlcredit", "calc", str(FOLDER / f"{name}.xlsx")]
+    return timeit.timeit(lambda: subprocess.run(calc, check=True, capture_output=True), number=1)
+
+
+def main() -> int:
+    print(machine())
+    print(f"{'over kkm, under ' + str(TARGET):<22}{'recalculation':>14}{'xlcredit calc':>15}")
+    worst = 0.0
+    for name in (name for name in TEMPLATES if name not in ("kkm", "tour")):
+        inside, whole = (
+            median_ratio(partial(job, name), partial(job, "kkm"), turns)
+            for job, turns in ((recalculation, 41), (command, 7))
+        )
+        print(f"{name:<22}{inside:>14.1f}{whole:>15.1f}")
+        worst = max(worst, inside, whole)
+    return int(worst >= TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

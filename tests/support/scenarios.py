@@ -1,0 +1,55 @@
+"""Other inputs for the teaching workbooks. The first of each changes every result."""
+
+from support.data import ONE_YEAR
+
+RATINGS = ("AAA", "A", "CCC")
+_WORSE = [
+    0.001 * (rating + 1) ** 2 * year**0.8 for rating in range(7) for year in (1, 2, 3, 4, 5, 10)
+]
+_STEEPER = [0.9654, 0.93, 0.8591, 0.7904, 0.7254, 0.6648, 0.5571, 0.4265, 0.2729, 0.1746]
+
+SCENARIOS = {
+    "merton": [
+        {"debt": 90, "vol": 0.4, "equity": 10, "horizon": 5, "correlation": -0.3},
+        {"debt": 20, "maturity": 1, "rate": -0.01, "horizon": 3, "sharpe": 0.4},
+        {"assets": 5e9, "debt": 7e9, "rate": 0, "correlation": 1, "leverages": [0.1, 1, 1.3, 3]},
+    ],
+    "hull_white_barrier": [
+        {"sp_pd": _WORSE, "rating": "BB", "period_start": 5, "vol": 0.2},
+        *({"rating": r, "period_start": year} for r in RATINGS for year in (1, 2, 5)),
+        {"barrier": 110, "growth": 0.1, "drift": -0.05},
+    ],
+    "piecewise_intensity": [
+        {"recovery": 0.2, "rating": "AAA", "par_recovery": 0.3, "corporate_zeros": [0.06] * 5},
+        {"recovery": 0, "rate": 0, "maturities": [0.25, 1, 3, 7, 30]},
+        {"rate": -0.01, "prices": [0.9, 0.8, 0.7, 0.6, 0.5], "rating": "CCC"},
+    ],
+    "joint_default": [
+        {"price_1": 0.6, "measure": "spearman", "coefficient": 0.5, "degrees": 2.5, "horizon": 10},
+        {"shock_correlation": 0, "measure": "linear", "coefficient": -0.8, "sp_horizon": 3},
+        {"price_1": 0.1, "price_2": 0.2, "coefficient": 1, "degrees": 1},
+        {"coefficient": -1, "degrees": 100},
+    ],
+    "cox_process": [
+        {"sp_pd": _WORSE, "prices": _STEEPER, "process": "CIR", "copula_correlation": 0.6},
+        *({"rating": r, "rating_1": r, "driver_correlation": 1} for r in RATINGS),
+        {"convention": "treasury", "recovery": 0.1, "seed": 77, "copula_correlation": -1},
+        {"cir_fitted": [0.02, 0.5, 0.03, 0], "affine_fitted": [0.02, 0, 0.03, 0.1, 0.3, 0.1]},
+    ],
+    "credit_derivatives": [
+        {"rating": "CCC", "maturity": 10, "recovery": 0.25, "correlation": 0.7},
+        {"rating": "AAA", "rate": 0, "frequency": 1, "basket_ratings": ["AAA"] * 4},
+        {"rate": -0.02, "maturity": 1, "frequency": 2, "multiple": 10, "correlation": 1},
+        {"multiple": 10, "maturity": 10, "basket_ratings": ["CCC", "AAA", "B", "CCC"]},
+    ],
+    "jlt": [
+        {"source": "prices", "recovery": 0.3, "rating": "A", "horizon": 8},
+        *(
+            {"matrix_choice": matrix, "source": source, "method": method}
+            for matrix in ("Table 1.4", "Survey")
+            for source, method in (("spreads", "jlt"), ("prices", "kk"))
+        ),
+        {"delta": 0.002, "method": "kk", "recovery": 0.7},
+        {"delta": -0.001, "moodys_matrix": [p / 100 for row in ONE_YEAR for p in row]},
+    ],
+}

@@ -1,0 +1,106 @@
+"""The workbooks of the notes and of the JLT appendix, under inputs other than their own."""
+
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+from support.books import committed, named, opened, roughly, with_inputs
+from support.scenarios import SCENARIOS
+
+from xlcredit.hosts.headless.engine import calculate
+from xlcredit.hosts.headless.macros import named_areas
+from xlcredit.hosts.report import report
+from xlcredit.hosts.xlsx.formulas import called_names
+from xlcredit.sheet import registry
+
+EVERY = pytest.mark.parametrize("name", SCENARIOS)
+
+
+def recalculated(name, **inputs):
+    book = opened(with_inputs(committed(f"{name}.xlsx"), **inputs))
+    book.store(calculation := calculate(book))
+    return book, report(book, calculation)
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"), [(name, each) for name, changes in SCENARIOS.items() for each in changes]
+)
+def test_checks_still_pass(name, inputs):
+    found = recalculated(name, **inputs)[1]
+    assert not found.errors and not found.failed_checks
+
+
+@EVERY
+def test_changed_inputs_move_every_result(name):
+    before, after = recalculated(name)[1], recalculated(name, **SCENARIOS[name][0])[1]
+    assert [old for old, new in zip(before.results, after.results, strict=True) if old == new] == []
+
+
+@EVERY
+def test_no_input_is_left_unused(name):
+    book = opened(committed(f"{name}.xlsx"))
+    sheets = openpyxl.load_workbook(io.BytesIO(committed(f"{name}.xlsx")))
+    mode = {"prices": {"source": "prices"}} if name == "jlt" else {}
+    for each, (sheet, area) in named_areas(book).items():
+        cell = sheets[sheet].cell(area.top, area.left)
+        if cell.fill.fgColor.rgb != "FFFFF8DC":
+            continue
+        rule = next(
+            r for r in sheets[sheet].data_validations.dataValidation if cell.coordinate in r
+        )
+        if rule.type == "decimal":
+            other = [
+                v and v * (1 - 1e-5 * i) for i, row in enumerate(named(book, each), 1) for v in row
+            ]
+            other = other if any(other) else 1e-4
+        elif rule.type == "whole":
+            other = cell.value + 1
+        else:
+            choice = next(c for c in rule.formula1.strip('"').split(",") if c != str(cell.value))
+            other = int(choice) if choice.isdigit() else choice
+        start = recalculated(name, **mode[each])[0] if each in mode else book
+        changed = calculate(opened(with_inputs(start.to_bytes(), **{each: other})))
+        cells = [
+            (title, place) for title, sheet in changed.sheets.items() for place in sheet.values
+        ]
+        before = roughly([start.sheets[title].value(place) for title, place in cells], rel=1e-9)
+        assert [changed.sheets[title].values[place] for title, place in cells] != before, each
+
+
+def functions_of(name):
+    sheets = opened(committed(f"{name}.xlsx")).sheets.values()
+    called = {n for sheet in sheets for f in sheet.formulas.values() for n in called_names(f.text)}
+    return sorted(called & set(registry.names()))
+
+
+@pytest.mark.parametrize(
+    ("name", "function"), [(name, each) for name in SCENARIOS for each in functions_of(name)]
+)
+def test_any_function_that_is_off_fails_a_check(name, function, monkeypatch):
+    model, off = registry.find(function), 0.7 if function == "CIR_PATHS" else 0.999
+    monkeypatch.setattr(model, "_quiet", lambda *a, real=model._quiet, **k: real(*a, **k) * off)
+    assert recalculated(name)[1].failed_checks
+
+
+def test_table_1_2_is_corrected():
+    book = recalculated("piecewise_intensity")[0]
+    (found,) = named(book, "Result_table_1_2_corrected")
+    assert found == pytest.approx([0.09259, 0.12958, 0.16915], abs=5e-6)
+
+
+def test_jlt_matches_the_spreads_and_shows_what_it_misses_of_the_prices():
+    book = recalculated("jlt", delta=0.00001, spreads=[0.0002] * 14)[0]
+    wanted = -np.expm1(-(0.0175 + 29 * 0.00001) * 30) / 0.6
+    assert named(book, "martingale_pd")[-1][-1] == pytest.approx(wanted, rel=1e-10)
+    assert named(book, "Result_fit") == [["The premia match every price."]]
+
+    book = recalculated("jlt", source="prices")[0]
+    model = 1 - 0.6 * named(book, "martingale_pd")[4][4]  # BB at 5 years
+    assert named(book, "errors")[4][4] == pytest.approx(1e4 * (model - 68.9893 / 76.2492), abs=1e-5)
+    assert named(book, "errors")[4][4] < -100 and "No exact fit" in named(book, "Result_fit")[0][0]
+
+
+def test_a_price_that_no_intensity_gives_is_an_error_with_its_reason():
+    found = recalculated("piecewise_intensity", prices=[0.94, 0.93])[1]
+    assert found.failed_checks and "pillar 2, which implies a negative" in found.errors[0].rows[0]

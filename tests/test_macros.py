@@ -1,0 +1,151 @@
+"""The macro frame, through `xlcredit run`. The tests of Excel and LibreOffice run it there."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+from support.books import committed, named, opened, run, saved, with_inputs
+from support.scenarios import SCENARIOS
+
+import xlcredit as xc
+from xlcredit.hosts.headless import macros
+from xlcredit.macros import MACROS, Found, MacroError
+from xlcredit.templates import TEMPLATES
+
+
+@pytest.fixture
+def running(tmp_path):
+    def run_on(content, macro, suffix="xlsx"):
+        source, out = tmp_path / f"in.{suffix}", tmp_path / f"out.{suffix}"
+        source.write_bytes(content)
+        result = run("run", source, macro, "-o", out)
+        assert source.read_bytes() == content
+        return result, opened(out.read_bytes()) if out.exists() else None
+
+    return run_on
+
+
+def edited(file, change):
+    workbook = openpyxl.load_workbook(io.BytesIO(committed(file)))
+    change(workbook)
+    return saved(workbook)
+
+
+def test_every_macro_is_in_its_template_and_its_released_ranges_still_hold():
+    assert {m.key: (name, m.ranges) for name, t in TEMPLATES.items() for m in t.macros} == {
+        "jlt.Calculate": (
+            "jlt",
+            (
+                *["matrix", "years", "cumulative_pd", "method", "settings"],
+                "calculated_pd",
+                "calculated_premia",
+                "calculated_settings",
+            ),
+        ),
+        "cox_process.Calibrate": (
+            "cox_process",
+            (
+                "maturities",
+                "prices",
+                "rate",
+                "recovery",
+                "convention",
+                "cir_fitted",
+                "affine_fitted",
+            ),
+        ),
+    }
+    assert len(MACROS) == 2
+
+
+def test_the_committed_results_are_as_good_as_a_fresh_run():
+    book = opened(committed("cox_process.xlsx"))
+    for name, values in macros.run(book, MACROS["cox_process.Calibrate"]).values.items():
+        assert named(book, name)[-1] == pytest.approx(values[-1], rel=1e-3)
+    book = opened(committed("jlt.xlsx"))
+    for stored, live in ("calculated_pd", "martingale_pd"), ("calculated_premia", "premia"):
+        assert np.array(named(book, stored)) == pytest.approx(np.array(named(book, live)), abs=1e-9)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xlsm"])
+def test_calibrate_finds_the_parameters_behind_new_prices(running, tmp_path, suffix):
+    true, content = (0.03, 0.4, 0.05, 0.2), committed(f"cox_process.{suffix}")
+    prices = xc.cir_risky_zero(*true, 0.05, 0.4, named(opened(content), "maturities"), "market")
+    content = with_inputs(content, prices=prices.ravel().tolist())
+    (stale := tmp_path / f"stale.{suffix}").write_bytes(content)
+    assert "not the best fit. Run Calibrate" in run("calc", stale).output
+
+    result, book = running(content, "calibrate", suffix)
+    assert result.exit_code == 0 and "calibrated to these inputs" in result.output
+    assert np.ravel(named(book, "cir_fitted"))[:4] == pytest.approx(true, rel=1e-4)
+    before = opened(content).package.parts
+    changed = {part for part in before if before[part] != book.package.parts[part]}
+    assert changed and all(part.startswith("xl/worksheets/sheet") for part in changed)
+
+
+def test_calculate_stores_the_run_and_says_how_well_it_fits(running):
+    result, book = running(with_inputs(committed("jlt.xlsx"), **SCENARIOS["jlt"][0]), "Calculate")
+    assert result.exit_code == 0 and "do not match the prices" in result.output.splitlines()[0]
+    assert named(book, "calculated_pd") == named(book, "martingale_pd")
+    assert named(book, "calculated_settings") == [
+        ["Appendix A, prices, jlt premia, recovery 30%, delta 0 bp"]
+    ]
+
+
+def test_text_that_a_macro_writes_stays_text(running, tmp_path):
+    def retitle(workbook):
+        workbook["JLT"]["B21"] = '=" =1+1 <b>"'
+
+    running(edited("jlt.xlsx", retitle), "Calculate")
+    cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["Calculated"]["C4"]
+    assert (cell.value, cell.data_type) == (" =1+1 <b>", "s")
+
+
+def put(cell, value):
+    return lambda workbook: workbook["Affine"].__setitem__(cell, value)
+
+
+def rename(name, cells):
+    return lambda workbook: setattr(workbook.defined_names[name], "attr_text", cells)
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        (put("D28", 83.6), "prices (row 3) is 83.6"),
+        (put("C9", None), "recovery is blank"),
+        (put("C8", "=1/0"), "rate is the error #DIV/0!"),
+        (put("D15", "=C15"), "affine_fitted, which holds a formula"),
+        (
+            rename("affine_fitted", "Affine!$D$13:$D$18"),
+            "has 6 by 1 cells, but the result has 7 by 1",
+        ),
+        (rename("prices", "#REF!"), "no range named prices"),
+        (lambda workbook: workbook["Affine"].protection.enable(), "Unprotect"),
+    ],
+)
+def test_a_macro_that_fails_says_why_and_saves_nothing(running, change, why):
+    result, book = running(edited("cox_process.xlsx", change), "Calibrate")
+    assert result.exit_code == 1 and book is None
+    assert "Calibrate changed nothing" in result.output and why in result.output
+
+
+@pytest.mark.parametrize(
+    ("file", "macro", "why"),
+    [
+        ("jlt.xlsx", "os.system", "This workbook has Calculate"),
+        ("kkm.xlsx", "Run", "Calibrate in cox_process"),
+        ("kkm.xlsx", "Calculate", "belongs to the template jlt"),
+    ],
+)
+def test_the_wrong_macro(running, file, macro, why):
+    result, book = running(committed(file), macro)
+    assert result.exit_code == 1 and book is None and why in result.output
+
+
+def test_a_fault_of_ours_is_a_failure_like_any_other():
+    broken = replace(MACROS["jlt.Calculate"], work=lambda **_: 1 / 0)
+    with pytest.raises(MacroError, match=r"changed nothing.*ZeroDivisionError"):
+        broken.run(dict.fromkeys(broken.ranges, Found([[1.0]], False)))

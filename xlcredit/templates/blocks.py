@@ -1,0 +1,100 @@
+"""Blocks of cells that several templates have."""
+
+from collections.abc import Callable, Sequence
+
+from xlcredit.sheet.arguments import CUMULATIVE
+from xlcredit.templates.draft import Draft
+from xlcredit.templates.layout import Page, close
+from xlcredit.templates.sources import RATINGS, SP_RATES, SP_YEARS, fractions
+from xlcredit.templates.style import FACTOR, PERCENT, WHOLE, Series
+
+# By these years every rating has had defaults.
+SP_HORIZONS = SP_YEARS[2:]
+
+
+def sheets(*draws: Callable[[Draft], Page]) -> Callable[[Draft], None]:
+    """A workbook whose first sheet answers for all the checks, and each other for its own."""
+
+    def draw_all(draft: Draft) -> None:
+        first, *others = (draw(draft) for draw in draws)
+        first.status(4, draft.checks)
+        for page in (page for page in others if page.checks):
+            page.status(4, page.checks)
+
+    return draw_all
+
+
+def curves(names: Sequence[str], x: str, columns: str, look: str = "marked") -> list[Series]:
+    """A series for each of these columns, over the rows of `x`."""
+    top, bottom = (end[1:] for end in x.split(":"))
+    return [
+        Series(name, x, f"{column}{top}:{column}{bottom}", look)
+        for name, column in zip(names, columns, strict=True)
+    ]
+
+
+def across(x: str, top: int, look: str = "marked") -> list[Series]:
+    """A series for each rating's row, from `top`, over the columns of `x`."""
+    first, last = (end[0] for end in x.split(":"))
+    return [
+        Series(rating, x, f"{first}{row}:{last}{row}", look)
+        for row, rating in enumerate(RATINGS, top)
+    ]
+
+
+def sp_table(page: Page, row: int) -> None:
+    """Nine rows from `row`, in columns B to H."""
+    page.section(row, "S&P's average cumulative default rates (2001), from the notes")
+    page.headings(f"B{row + 1}", ["Rating / years"])
+    page.published(f"C{row + 1}:H{row + 1}", SP_YEARS, WHOLE, heading=True)
+    page.define("sp_years", f"C{row + 1}:H{row + 1}")
+    page.labels(f"B{row + 2}", RATINGS)
+    page.define("sp_ratings", f"B{row + 2}:B{row + 8}")
+    page.inputs(f"C{row + 2}:H{row + 8}", "sp_pd", fractions(SP_RATES), PERCENT, CUMULATIVE)
+
+
+def sp_rate(rating: str, column: str) -> str:
+    return f"INDEX(sp_pd,MATCH({rating},sp_ratings,0),{column})"
+
+
+def equation_5(first: str, second: str, both: str) -> str:
+    """The correlation of two default indicators."""
+    return f"({both}-{first}*{second})/SQRT({first}*(1-{first})*{second}*(1-{second}))"
+
+
+def simpson_weights(page: Page, column: str, top: int, bottom: int, step: str) -> None:
+    """For an even number of steps between the two rows."""
+    for row in range(top, bottom + 1):
+        multiple = 1 if row in (top, bottom) else 4 if (row - top) % 2 else 2
+        page.formula(f"{column}{row}", f"{multiple}*{step}/3", FACTOR)
+
+
+def gaussian_joint(
+    page: Page, row: int, pds: tuple[str, str], correlation: str, found: str
+) -> tuple[str, str, str, str]:
+    """The Gaussian copula in plain formulas, in 27 rows from `row`, and the check of `found`."""
+    top, bottom = row + 6, row + 26
+    h, k, step = (f"$C${row + i}" for i in (2, 3, 4))
+    page.section(row, "The Gaussian copula by formula")
+    page.note(
+        row + 1,
+        "It is the product of the two probabilities, plus its slope in the angle "
+        "arcsin(correlation), summed from 0 by Simpson's rule. The slope is exp(-(h^2 + k^2 - 2 h "
+        "k sin) / (2 cos^2)) / (2 pi).",
+    )
+    page.line(row + 2, "First threshold, h", f"NORMSINV({pds[0]})", FACTOR)
+    page.line(row + 3, "Second threshold, k", f"NORMSINV({pds[1]})", FACTOR)
+    page.line(row + 4, "Step of the angle", f"ASIN({correlation})/20", FACTOR)
+    page.headings(f"B{row + 5}", ["", "Angle", "Slope", "Weight", "Joint so far"])
+    page.steps(f"C{top}:C{bottom}", "0", step, FACTOR)
+    exponent = f"({h}^2+{k}^2-2*{h}*{k}*SIN(C{{r}}))/(2*COS(C{{r}})^2)"
+    page.down(f"D{top}:D{bottom}", f"EXP(-MAX({exponent},0))/(2*PI())", FACTOR)
+    simpson_weights(page, "E", top, bottom, step)
+    total = f"{pds[0]}*{pds[1]}+SUMPRODUCT(D${top}:D{{r}},E${top}:E{{r}})"
+    page.down(f"F{top}:F{bottom}", total, "0.00000%")
+    return (
+        "The Gaussian copula agrees with its formula below (for correlations within 90%)",
+        "gaussian_formula",
+        close(found, f"F{bottom}", 1e-6),
+        f"ABS({correlation})<=0.9",
+    )

@@ -1,0 +1,340 @@
+"""The notes' sixth spreadsheet: the default put, the default swap and first-to-default."""
+
+from xlcredit.instruments.legs import CONVENTIONS
+from xlcredit.sheet.arguments import FRACTION, RATE
+from xlcredit.sheet.kinds import Number
+from xlcredit.templates.blocks import curves, sheets, sp_rate, sp_table
+from xlcredit.templates.draft import Draft, Template
+from xlcredit.templates.layout import Page, close, same
+from xlcredit.templates.sources import NOTES, RATINGS
+from xlcredit.templates.style import (
+    DECIMAL,
+    FACTOR,
+    FINE_PERCENT,
+    PERCENT,
+    TEXT,
+    WHOLE,
+    Axis,
+)
+
+_MULTIPLE = Number(0.1, 10, "from 0.1 to 10", "1.5")
+_BY_MATURITY = Axis("Maturity (years)", WHOLE, 0, 10)
+_SIDES = ["The notes", "The market"]
+_FIRST, _LAST = 48, 87  # the swap's periods: quarters for ten years
+
+
+def _put(draft: Draft) -> Page:
+    page = Page(
+        draft,
+        "Put",
+        "J",
+        "The default put",
+        "The put pays the loss 1 - R if the name defaults, so with it a risky bond is riskless. "
+        "The name's intensity is that of its rating in S&P's table, times a multiple that stands "
+        "for the risk premium. The next sheets price swaps on this name and on a basket. The "
+        "multiple, the rate and the recovery are illustrative.",
+        f'{NOTES}, "Default put option".',
+    )
+    page.legend(5)
+    page.section(7, "Inputs", last="E")
+    page.input(8, "Rating", "rating", "BB", TEXT, RATINGS, "from the table below")
+    page.input(
+        9, "Risk premium", "multiple", 1.5, DECIMAL, _MULTIPLE, "times the historical intensity"
+    )
+    page.input(10, "Riskless rate", "rate", 0.05, PERCENT, RATE, "a year")
+    page.input(11, "Recovery, R", "recovery", 0.4, PERCENT, FRACTION, "of face")
+    page.input(12, "Maturity", "maturity", 5, WHOLE, range(1, 11), "years")
+    page.result(
+        14,
+        "Default put, paid at maturity",
+        "put",
+        "DEFAULT_PUT(hazard,rate,recovery,maturity)",
+        FINE_PERCENT,
+        "of notional, paid today",
+    )
+    page.headings(
+        "B16", ["The risk-neutral curve", "Default probability", "Up to (years)", "Intensity"]
+    )
+    page.down("C17:C22", f"1-(1-{sp_rate('rating', '{n}')})^multiple", PERCENT)
+    page.formula("D17:E22", "HAZARD_FROM_PD(sp_years,C17:C22)", [WHOLE, FINE_PERCENT])
+    page.define("hazard", "D17:E22")
+
+    page.section(25, "By maturity. The notes' put pays at maturity, and the market's at default")
+    page.headings(
+        "B26",
+        [
+            "",
+            "Maturity (years)",
+            "Riskless bond, B",
+            "Default probability",
+            "B x (1 - R) x probability",
+            "Put: the notes",
+            "Put: the market",
+            "Risky bond",
+            "Risky bond plus put",
+        ],
+    )
+    page.steps("C27:C36", "1", "1", WHOLE)
+    page.formula("D27:D36", "DISCOUNT_FACTOR(rate,C27:C36)", FACTOR)
+    page.formula("E27:E36", "1-SURVIVAL_PROB(hazard,C27:C36)", PERCENT)
+    page.down("F27:F36", "EXP(-rate*C{r})*(1-recovery)*E{r}", FACTOR)
+    for column, paid in ("G", "maturity"), ("H", "default"):
+        page.formula(
+            f"{column}27:{column}36", f'DEFAULT_PUT(hazard,rate,recovery,C27:C36,"{paid}")', FACTOR
+        )
+    page.formula("I27:I36", "RISKY_ZERO(hazard,rate,recovery,C27:C36)", FACTOR)
+    page.down("J27:J36", "I{r}+G{r}", FACTOR)
+    page.chart(
+        "F7:J23",
+        "Price of the put",
+        _BY_MATURITY,
+        Axis("Price, of notional", "0%", 0),
+        curves(["Paid at maturity", "Paid at default"], "C27:C36", "GH"),
+    )
+    page.checks_from(
+        38,
+        ("The put agrees with the notes' formula", "put", same("F27:F36", "G27:G36", 1e-12)),
+        (
+            "The risky bond and the put make a riskless bond",
+            "hedged",
+            same("J27:J36", "D27:D36", 1e-12),
+        ),
+    )
+    sp_table(page, 42)
+    return page
+
+
+def _periods(page: Page) -> None:
+    def rows(column: str) -> str:
+        return f"{column}{_FIRST}:{column}{_LAST}"
+
+    page.new_page(_FIRST - 4)
+    page.section(_FIRST - 4, "Both legs, period by period")
+    page.note(
+        _FIRST - 3,
+        "Premiums are for a spread of 100% a year. Within a period the intensity is flat, so the "
+        "market's payments at default are exact integrals. Rows past maturity are empty.",
+    )
+    page.headings(
+        f"B{_FIRST - 2}",
+        [
+            "",
+            "End (years)",
+            "Survival, S",
+            "Discount, B",
+            "Intensity",
+            "Notes: premium at the start",
+            "Notes: loss, paid at maturity",
+            "Market: premium at the end",
+            "Market: accrued at default",
+            "Market: loss, paid at default",
+        ],
+    )
+    page.text(f"B{_FIRST - 1}", "Today")
+    for column, value, number_format in ("C", "0", DECIMAL), ("D", "1", FACTOR), ("E", "1", FACTOR):
+        page.formula(f"{column}{_FIRST - 1}", value, number_format)
+    page.down(rows("C"), 'IF({n}>maturity*frequency,"",{n}/frequency)', DECIMAL)
+    page.down(rows("B"), 'IF(C{r}="","","Period {n}")', TEXT, "text")
+    start, fall = "D{above}*E{above}", "(F{r}+rate)"
+    lost = f"({start}-D{{r}}*E{{r}})/{fall}"
+    for column, formula, number_format in (
+        ("D", "D{above}*EXP(-F{r}/frequency)", FACTOR),
+        ("E", "EXP(-rate*C{r})", FACTOR),
+        ("F", "INDEX(hazard,MIN(ROUNDUP(C{r},0),6),2)", PERCENT),
+        ("G", f"{start}/frequency", FACTOR),
+        ("H", "(1-recovery)*(D{above}-D{r})*EXP(-rate*maturity)", FACTOR),
+        ("I", "D{r}*E{r}/frequency", FACTOR),
+        ("J", f"IF(F{{r}}=0,0,F{{r}}*({lost}-I{{r}})/{fall})", FACTOR),
+        ("K", f"IF(F{{r}}=0,0,(1-recovery)*F{{r}}*{lost})", FACTOR),
+    ):
+        page.down(rows(column), f'IF(C{{r}}="","",{formula})', number_format)
+
+
+def _swap(draft: Draft) -> Page:
+    page = Page(
+        draft,
+        "CDS",
+        "K",
+        "The default swap: the notes' convention beside the market's",
+        "The swap pays the same loss as the put, for a running premium that stops at default. In "
+        "the notes, the premium is paid at the start of each period and the loss at maturity. In "
+        "the market, the premium is paid at the end with what has accrued at default, and the "
+        "loss at once. The name and the maturity are those of the first sheet.",
+        f'{NOTES}, "Credit default swap".',
+    )
+    page.section(6, "Input", last="E")
+    page.input(7, "Premium payments", "frequency", 4, WHOLE, [1, 2, 4], "a year")
+    page.section(9, "The par spread", last="E")
+    page.headings("B10", ["", *_SIDES])
+    page.labels(
+        "B11",
+        [
+            "Par spread",
+            "Loss leg, from the table",
+            "Premium leg at 100% a year",
+            "Loss leg over premium leg",
+        ],
+    )
+    for column, convention, loss, premium in (
+        ("C", "advance", "HH", "GG"),
+        ("D", "standard", "KK", "IJ"),
+    ):
+        page.formula(
+            f"{column}11",
+            f'CDS_PAR_SPREAD(hazard,rate,recovery,maturity,frequency,"{convention}")',
+            FINE_PERCENT,
+        )
+        for row, (left, right) in (12, tuple(loss)), (13, tuple(premium)):
+            page.formula(f"{column}{row}", f"SUM({left}{_FIRST}:{right}{_LAST})", FACTOR)
+        page.formula(f"{column}14", f"{column}12/{column}13", FINE_PERCENT)
+    page.define("Result_par_spreads", "C11:D11")
+    page.checks_from(
+        23,
+        ("Both par spreads agree with the legs below", "legs", same("C11:D11", "C14:D14", 1e-10)),
+        (
+            "Each loss leg is that convention's put",
+            "loss_legs",
+            f"AND({close('C12', 'Result_put', 1e-12)},"
+            f"{close('D12', 'INDEX(Put!H27:H36,maturity)', 1e-12)})",
+        ),
+    )
+    page.section(30, "The par spread by maturity, in all four conventions")
+    page.headings("B31", ["", "Maturity (years)", *CONVENTIONS, "Notes less market (bp)"])
+    page.steps("C32:C41", "1", "1", WHOLE)
+    page.formula(
+        "D32:G41", "CDS_PAR_SPREAD(hazard,rate,recovery,C32:C41,frequency,D31:G31)", FINE_PERCENT
+    )
+    page.down("H32:H41", "10000*(F{r}-D{r})", "0.0")
+    page.note(
+        42,
+        '"standard" is the market\'s and "advance" the notes\'. "midpoint" puts each default at '
+        "the middle of its period.",
+    )
+    page.chart(
+        "F6:K21",
+        "Par spread by maturity",
+        _BY_MATURITY,
+        Axis("Spread", "0.0%", 0),
+        curves(_SIDES, "C32:C41", "FD"),
+    )
+    _periods(page)
+    return page
+
+
+def _basket(draft: Draft) -> Page:
+    page = Page(
+        draft,
+        "First to default",
+        "K",
+        "First-to-default against correlation",
+        "This swap pays on the first default among the names. Independent names cost about the sum "
+        "of their single spreads. Names that move as one cost as much as the riskiest alone. Each "
+        "name has the flat intensity that gives its rating's five-year default rate, times the "
+        "risk premium. The terms are those of the first two sheets, and the copula is Gaussian.",
+        f'{NOTES}, "First to default".',
+    )
+    terms = "rate,recovery,maturity"
+    page.section(6, "The basket", last="F")
+    page.headings("B7", ["Single names", "Rating", "Intensity", *_SIDES])
+    page.labels(
+        "B8",
+        [*(f"Name {letter}" for letter in "ABCD"), "Largest single spread", "Sum of the spreads"],
+    )
+    page.inputs("C8:C11", "basket_ratings", ["BB", "BBB", "BB", "B"], TEXT, RATINGS)
+    page.down("D8:D11", f"-multiple*LN(1-{sp_rate('C{r}', '5')})/5", FINE_PERCENT)
+    page.define("hazards", "D8:D11")
+    page.down("E12:F12", "MAX({c}8:{c}11)", FINE_PERCENT, "total")
+    page.down("E13:F13", "SUM({c}8:{c}11)", FINE_PERCENT)
+    page.input(15, "Asset correlation", "correlation", 0.3, PERCENT, FRACTION, "of each pair")
+    page.text("B17", "First-to-default premium")
+    page.define("Result_first_to_default", "E17:F17")
+    page.headings("B16", ["", "", "", *_SIDES])
+
+    page.section(24, "The premium by correlation")
+    bounds = ["Sum of the spreads", "Largest spread"]
+    page.headings(
+        "B25", ["", "Correlation", *_SIDES, *(f"Market: {each.lower()}" for each in bounds)]
+    )
+    page.steps("C26:C31", "0", "0.2", "0%", rounded=True)
+    for single, curve, convention in ("E", "D", "advance"), ("F", "E", "standard"):
+        schedule = f'frequency,"{convention}"'
+        page.formula(
+            f"{single}8:{single}11", f"CDS_PAR_SPREAD(hazards,{terms},{schedule})", FINE_PERCENT
+        )
+        page.formula(
+            f"{single}17", f"FTD_PREMIUM(hazards,{terms},correlation,{schedule})", FINE_PERCENT
+        )
+        page.formula(
+            f"{curve}26:{curve}31", f"FTD_PREMIUM(hazards,{terms},C26:C31,{schedule})", FINE_PERCENT
+        )
+    page.down("F26:F31", "F$13", FINE_PERCENT)
+    page.down("G26:G31", "F$12", FINE_PERCENT)
+    page.chart(
+        "G6:K22",
+        "First-to-default premium",
+        Axis("Asset correlation", "0%", 0, 1),
+        Axis("Premium", "0%", 0),
+        curves(_SIDES, "C26:C31", "DE") + curves(bounds, "C26:C31", "FG", "dashed"),
+    )
+
+    page.section(33, "The notes' formula for two names: A and B, with yearly premiums")
+    page.headings(
+        "B34",
+        [
+            "",
+            "Time (years)",
+            "A survives",
+            "B survives",
+            "Both survive",
+            "Discount, B",
+            "Premium of 100% in advance",
+        ],
+    )
+    page.steps("C35:C45", "0", "1", WHOLE)
+    page.down("D35:E45", "EXP(-INDEX(hazards,{m})*$C{r})", FACTOR)
+    page.formula("F35:F45", "COPULA_CDF(D35:D45,E35:E45,correlation)", FACTOR)
+    page.down("G35:G45", "EXP(-rate*C{r})", FACTOR)
+    page.down("H35:H45", "IF(C{r}<maturity,F{r}*G{r},0)", FACTOR)
+    loss = "INDEX(G35:G45,maturity+1)*(1-recovery)*(1-INDEX(F35:F45,maturity+1))"
+    page.line(
+        46,
+        "Premium, by the table",
+        f"{loss}/SUM(H35:H45)",
+        FINE_PERCENT,
+        "B x (1 - R) x (1 - both survive), over the premiums",
+    )
+    page.line(
+        47,
+        "Premium, by the function",
+        f'FTD_PREMIUM(D8:D9,{terms},correlation,1,"advance")',
+        FINE_PERCENT,
+    )
+    between = ",".join(
+        f"MIN({c}26:{c}31,{s}17)>={s}12*(1-1E-6),MAX({c}26:{c}31,{s}17)<={s}13*1.001"
+        for c, s in ("DE", "EF")
+    )
+    page.checks_from(
+        49,
+        (
+            "Every premium is between the largest single spread and the sum, to 0.1%",
+            "between",
+            f"AND({between})",
+        ),
+        (
+            "At a correlation of 100% it is the largest single spread",
+            "together",
+            same("D31:E31", "E12:F12", 1e-7),
+        ),
+        (
+            "The function agrees with the notes' formula for two names",
+            "two_names",
+            "ABS(C46-C47)<=1E-6*C46",
+        ),
+    )
+    return page
+
+
+TEMPLATE = Template(
+    "The default put, the default swap and first-to-default, in two conventions",
+    sheets(_put, _swap, _basket),
+)
