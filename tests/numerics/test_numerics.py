@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 
 from xlcredit.numerics.interpolation import tabulate
-from xlcredit.numerics.quadrature import exponential_moments, panel_rule
+from xlcredit.numerics.quadrature import exponential_moments, log_concave_integral, panel_rule
 from xlcredit.numerics.roots import find_root
+from xlcredit.numerics.simulation import estimate
 
 
 def test_roots_where_newton_alone_would_diverge():
@@ -43,3 +44,24 @@ def test_a_table_follows_a_power_law_and_a_kink_and_has_the_dates():
     times, values = tabulate(function, np.array([0.0, 5.0]), np.array([0.25, 5.0]), 1e-8, 16)
     assert {0.0, 0.25, 5.0} <= set(times)
     assert values == pytest.approx(function(times), abs=1e-6)
+
+
+def test_a_peak_of_any_width_is_found():
+    widths = np.array([1e-3, 0.1, 3])[:, None]
+    found = log_concave_integral(
+        lambda x: -(((x - 1.234) / widths) ** 2), np.full(3, -40), np.full(3, 30)
+    )
+    assert found == pytest.approx(widths[:, 0] * np.sqrt(np.pi), rel=1e-12)
+
+
+def test_chunks_give_the_mean_and_error_of_the_whole_sample():
+    drawn = []
+
+    def draw(random, count):
+        drawn.append(1e6 + random.standard_normal((2, count)) + len(drawn))
+        return drawn[-1]
+
+    mean, error = estimate(draw, 10_000, 1)
+    sample = np.hstack(drawn)
+    assert len(drawn) > 1 and mean == pytest.approx(sample.mean(axis=1), rel=1e-14)
+    assert error == pytest.approx(sample.std(axis=1, ddof=1) / 100, rel=1e-9)

@@ -5,7 +5,7 @@ from xlcredit.sheet.arguments import FRACTION, RATE
 from xlcredit.sheet.kinds import Number
 from xlcredit.templates.blocks import curves, sheets, sp_rate, sp_table
 from xlcredit.templates.draft import Draft, Template
-from xlcredit.templates.layout import Page, close, same
+from xlcredit.templates.layout import Page, absolute, close, same
 from xlcredit.templates.sources import NOTES, RATINGS
 from xlcredit.templates.style import (
     DECIMAL,
@@ -15,6 +15,7 @@ from xlcredit.templates.style import (
     TEXT,
     WHOLE,
     Axis,
+    Series,
 )
 
 _MULTIPLE = Number(0.1, 10, "from 0.1 to 10", "1.5")
@@ -238,7 +239,7 @@ def _basket(draft: Draft) -> Page:
     page.headings("B7", ["Single names", "Rating", "Intensity", *_SIDES])
     page.labels(
         "B8",
-        [*(f"Name {letter}" for letter in "ABCD"), "Largest single spread", "Sum of the spreads"],
+        [*(f"Name {n}" for n in range(1, 5)), "Largest single spread", "Sum of the spreads"],
     )
     page.inputs("C8:C11", "basket_ratings", ["BB", "BBB", "BB", "B"], TEXT, RATINGS)
     page.down("D8:D11", f"-multiple*LN(1-{sp_rate('C{r}', '5')})/5", FINE_PERCENT)
@@ -251,10 +252,8 @@ def _basket(draft: Draft) -> Page:
     page.headings("B16", ["", "", "", *_SIDES])
 
     page.section(24, "The premium by correlation")
-    bounds = ["Sum of the spreads", "Largest spread"]
-    page.headings(
-        "B25", ["", "Correlation", *_SIDES, *(f"Market: {each.lower()}" for each in bounds)]
-    )
+    bounds = [f"{side}: {bound}" for side in ("Notes", "Market") for bound in ("sum", "largest")]
+    page.headings("B25", ["", "Correlation", *_SIDES, *bounds])
     page.steps("C26:C31", "0", "0.2", "0%", rounded=True)
     for single, curve, convention in ("E", "D", "advance"), ("F", "E", "standard"):
         schedule = f'frequency,"{convention}"'
@@ -267,24 +266,26 @@ def _basket(draft: Draft) -> Page:
         page.formula(
             f"{curve}26:{curve}31", f"FTD_PREMIUM(hazards,{terms},C26:C31,{schedule})", FINE_PERCENT
         )
-    page.down("F26:F31", "F$13", FINE_PERCENT)
-    page.down("G26:G31", "F$12", FINE_PERCENT)
+    series = curves(_SIDES, "C26:C31", "DE")
+    for i, (column, bound) in enumerate(zip("FGHI", ("E13", "E12", "F13", "F12"), strict=True)):
+        page.down(f"{column}26:{column}31", absolute(bound), FINE_PERCENT)
+        series.append(Series(bounds[i], "C26:C31", f"{column}26:{column}31", "dashed", i // 2))
     page.chart(
         "G6:K22",
         "First-to-default premium",
         Axis("Asset correlation", "0%", 0, 1),
         Axis("Premium", "0%", 0),
-        curves(_SIDES, "C26:C31", "DE") + curves(bounds, "C26:C31", "FG", "dashed"),
+        series,
     )
 
-    page.section(33, "The notes' formula for two names: A and B, with yearly premiums")
+    page.section(33, "The notes' formula for the first two names, with yearly premiums")
     page.headings(
         "B34",
         [
             "",
             "Time (years)",
-            "A survives",
-            "B survives",
+            "Name 1 survives",
+            "Name 2 survives",
             "Both survive",
             "Discount, B",
             "Premium of 100% in advance",

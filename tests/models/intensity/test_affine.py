@@ -64,3 +64,8 @@ def test_paths_follow_their_seed_and_the_layout_of_their_times():
     assert not np.array_equal(paths([1]), paths([1], seed=2))
     with pytest.raises(xc.InputError, match="limit"):
         xc.cir_paths(0.02, 0.5, 0.03, 0.1, [1, 1000], 1e6, 1, 100, 0.1)
+
+
+def test_a_released_seed_keeps_its_numbers():
+    found = xc.cir_paths(0.02, 0.5, 0.03, 0.1, [0, 1], 3, 1)
+    assert found[1] == pytest.approx([0.0245464, 0.0155938, 0.029089], abs=5e-8)

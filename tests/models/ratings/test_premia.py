@@ -111,6 +111,16 @@ def test_columns_headed_by_other_years_are_never_taken_in_order(years):
             xc.jlt_pd(SMALL, 5, premia)
 
 
+def test_calendar_years_and_a_slice_of_a_frame_are_years_in_a_row():
+    premia = [[1.5, 2], [1.2, 1.3], [1, 1]]
+    on_a_sheet = [
+        ["Rating", 2027, 2028],
+        *([name, *row] for name, row in zip("ABC", premia, strict=True)),
+    ]
+    for table in on_a_sheet, pd.DataFrame(premia, columns=[2, 3]):
+        assert np.array_equal(xc.jlt_qt(SMALL, 3, table), xc.jlt_qt(SMALL, 3, premia))
+
+
 def test_pandas_tables_go_round():
     matrix = pd.DataFrame(ONE_YEAR, index=RATINGS, columns=[*RATINGS, "D"])
     pds = xc.jlt_pd(matrix, [1, 2], 0.99, "kk")

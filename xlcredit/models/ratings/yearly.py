@@ -31,7 +31,7 @@ def _without_years(table: Table, probabilities: bool) -> tuple[Cells, list[str],
     top = body.values[0]
     told = (
         (body.forms[0] == Form.TENOR).any()
-        or (all(labels[1:]) and _CORNER.match(labels[0]))
+        or (len(labels) > 2 and all(labels[1:]) and _CORNER.match(labels[0]))
         or (probabilities and top.max() > 1)
         or (body.forms[0].any() and np.array_equal(top, np.arange(1, len(top) + 1)))
     )
@@ -40,11 +40,16 @@ def _without_years(table: Table, probabilities: bool) -> tuple[Cells, list[str],
     return body, labels, None
 
 
+def _in_a_row(years: Array, any_start: bool) -> bool:
+    """From year 1 or a calendar year. A slice of a DataFrame may be numbered from anywhere."""
+    return bool((np.diff(years) == 1).all() and (any_start or years[0] == 1 or years[0] >= 1900))
+
+
 class _PremiaKind(Kind):
     def read(self, cells: Cells, name: str, default: Any) -> Reading:
         table = read_table(cells, name).compact()
         body, names, years = _without_years(table, probabilities=False)
-        if years is not None and not np.array_equal(years, np.arange(1, len(years) + 1)):
+        if years is not None and not _in_a_row(years, any_start=cells.pandas is not None):
             heads = ", ".join(f"{each:g}" for each in years[:6])
             raise InputError(
                 f"{name} has columns headed {heads}, but each column is one year. Give a column "
