@@ -256,7 +256,7 @@ def _beside(result: Array, paired: Paired, given: list[Reading], labels: Any) ->
     ndim = max(result.ndim * (result.ndim > 1), *(each.cells.ndim for each in given))
     if all(each.value.transposed for each in given):
         return whole_table(table.T, ndim)
-    if labels is None:
+    if labels is None or given[0].value.transposed:  # a row's index does not label its times
         return whole_table(table, ndim)
     return whole_table(table, result.ndim, labels[paired.rows])
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 from support.data import DEFAULT_RATES, YEARS
@@ -121,3 +122,13 @@ def test_densities_at_many_times_are_those_at_each_and_a_typed_third_is_a_third(
     for column, time in zip(grid.T, [0.5, 2 / 3, 3], strict=True):
         alone = xc.hw_density([1 / 3, 2 / 3], [-0.85, -1.5], time, [-1.6, 0])
         assert column == pytest.approx(alone, rel=1e-10, abs=0)
+
+
+def test_a_barrier_above_every_firm_leaves_no_survivors():
+    assert xc.hw_pd([1, 2], [50, -1]).tolist() == [1, 1]
+    assert xc.hw_density(1e-300, 1e-9, 2, 0) == 0
+
+
+def test_times_in_one_row_of_a_frame_pair_with_a_column():
+    times, pds = pd.DataFrame([[1, 2, 3]], index=["years"]), [0.01, 0.02, 0.03]
+    assert np.array_equal(np.ravel(xc.hw_barrier(times, pds)), xc.hw_barrier([1, 2, 3], pds))

@@ -94,8 +94,8 @@ def _periods(times: Array, barriers: Array, depth: Array) -> Iterator[tuple[Surv
             return
         high, scale = reach[i] * math.sqrt(times[i]), min(step, steps[i + 1])
         low = max(-high, barriers[i])
-        high = max(high, low + scale)
-        edges = np.linspace(low, high, math.ceil((high - low) / (2 * scale)) + 1)
+        high = max(high, low)  # a barrier may leave no survivors
+        edges = np.linspace(low, high, max(math.ceil((high - low) / (2 * scale)), 1) + 1)
         # A rare default in the next period comes from just above this barrier.
         edges = np.insert(edges, 1, low + (edges[1] - low) * np.array([0.05, 0.2, 0.5]))
         index, weights = panel_rule(edges, _ORDER)
