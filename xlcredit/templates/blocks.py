@@ -6,7 +6,7 @@ from xlcredit.sheet.arguments import CUMULATIVE
 from xlcredit.templates.draft import Draft
 from xlcredit.templates.layout import Page, close
 from xlcredit.templates.sources import RATINGS, SP_RATES, SP_YEARS, fractions
-from xlcredit.templates.style import FACTOR, PERCENT, WHOLE, Series
+from xlcredit.templates.style import FACTOR, FINE_PERCENT, PERCENT, WHOLE, Series
 
 # By these years every rating has had defaults.
 SP_HORIZONS = SP_YEARS[2:]
@@ -72,7 +72,7 @@ def simpson_weights(page: Page, column: str, top: int, bottom: int, step: str) -
 def gaussian_joint(
     page: Page, row: int, pds: tuple[str, str], correlation: str, found: str
 ) -> tuple[str, str, str, str]:
-    """The Gaussian copula in plain formulas, in 27 rows from `row`, and the check of `found`."""
+    """The Gaussian copula in plain formulas, in 28 rows from `row`, and the check of `found`."""
     top, bottom = row + 6, row + 26
     h, k, step = (f"$C${row + i}" for i in (2, 3, 4))
     page.section(row, "The Gaussian copula by formula")
@@ -85,16 +85,17 @@ def gaussian_joint(
     page.line(row + 2, "First threshold, h", f"NORMSINV({pds[0]})", FACTOR)
     page.line(row + 3, "Second threshold, k", f"NORMSINV({pds[1]})", FACTOR)
     page.line(row + 4, "Step of the angle", f"ASIN({correlation})/20", FACTOR)
-    page.headings(f"B{row + 5}", ["", "Angle", "Slope", "Weight", "Joint so far"])
+    page.headings(f"B{row + 5}", ["", "Angle", "Slope", "Weight", "Slope x weight"])
     page.steps(f"C{top}:C{bottom}", "0", step, FACTOR)
     exponent = f"({h}^2+{k}^2-2*{h}*{k}*SIN(C{{r}}))/(2*COS(C{{r}})^2)"
     page.down(f"D{top}:D{bottom}", f"EXP(-MAX({exponent},0))/(2*PI())", FACTOR)
     simpson_weights(page, "E", top, bottom, step)
-    total = f"{pds[0]}*{pds[1]}+SUMPRODUCT(D${top}:D{{r}},E${top}:E{{r}})"
-    page.down(f"F{top}:F{bottom}", total, "0.00000%")
+    page.down(f"F{top}:F{bottom}", "D{r}*E{r}", FACTOR)
+    total = f"{pds[0]}*{pds[1]}+SUM(F{top}:F{bottom})"
+    page.line(bottom + 1, "Both default: product plus the sum", total, FINE_PERCENT)
     return (
         "The Gaussian copula agrees with its formula below (for correlations within 90%)",
         "gaussian_formula",
-        close(found, f"F{bottom}", 1e-6),
+        close(found, f"C{bottom + 1}", 1e-6),
         f"ABS({correlation})<=0.9",
     )

@@ -100,7 +100,7 @@ def _jouanin(draft: Draft) -> Page:
         _BY_YEAR,
         Axis("Cumulative default rate", "0%", 0),
         [
-            Series("Fitted", "C27:C32", "E27:E32", "line"),
+            Series("Fitted", "C53:C63", "D53:D63", "line"),
             Series("S&P", "C27:C32", "D27:D32", "points"),
         ],
     )
@@ -115,6 +115,10 @@ def _jouanin(draft: Draft) -> Page:
         ("A vol just above or just below fits no better", "jouanin_best", "F33<=MIN(I33:J33)"),
     )
     sp_table(page, 41)
+    page.section(51, "The chart's data")
+    page.headings("B52", ["", "Time (years)", "Fitted"])
+    page.steps("C53:C63", "0", "1", WHOLE)
+    page.formula("D53:D63", "1-JOUANIN_SURVIVAL(C19,C53:C63)", PERCENT)
     return page
 
 
@@ -128,7 +132,7 @@ def _affine(draft: Draft) -> Page:
     page = Page(
         draft,
         "Affine",
-        "J",
+        "K",
         "CIR and basic affine intensities, fitted to bond prices",
         "The intensity returns to a mean, with noise that grows as its square root. The basic "
         "affine process also jumps. Calibrate finds the least-squares parameters with no starting "
@@ -145,7 +149,7 @@ def _affine(draft: Draft) -> Page:
     )
     page.headings("B12", ["Parameters, from Calibrate", *_MODELS])
     page.labels("B13", [*_PARAMETERS, "Price error when calibrated", "Price error now"])
-    page.labels("E19", ["rms, of face"] * 2, "unit")
+    page.labels("E13", [*["a year"] * 3, "", "", "of intensity", *["rms, of face"] * 2], "unit")
     for column, name, residuals in ("C", "cir", "G26:G35"), ("D", "affine", "H26:H35"):
         page.macro_cells(f"{column}13:{column}19", f"{name}_fitted", FACTOR)
         page.formula(f"{column}20", f"SQRT(SUMSQ({residuals})/10)/10000", FACTOR)
@@ -170,6 +174,7 @@ def _affine(draft: Draft) -> Page:
             "Affine residual (bp)",
             "Quoted spread",
             "CIR spread",
+            "Affine spread",
         ],
     )
     page.labels("B26", [f"Bond {n}" for n in range(1, 11)])
@@ -184,9 +189,9 @@ def _affine(draft: Draft) -> Page:
         )
         page.formula(f"{residual}26:{residual}35", f"10000*({price}26:{price}35-prices)", DECIMAL)
     page.down("I26:I35", "-LN(D{r})/C{r}-rate", PERCENT)
-    page.down("J26:J35", "-LN(E{r})/C{r}-rate", PERCENT)
+    page.down("J26:K35", "-LN({at[E26]})/$C{r}-rate", PERCENT)
     page.chart(
-        "F7:J22",
+        "F7:K22",
         "Residuals of the two fits",
         _BY_MATURITY,
         Axis("Model less quote (bp of face)", "0.0"),
@@ -208,19 +213,20 @@ def _affine(draft: Draft) -> Page:
     sure = 'IF(convention="market",0,recovery)'
     page.down("E41:E50", f"EXP(-rate*{time})*({sure}+(1-{sure})*EXP(-C{{r}}-D{{r}}*C$13))", FACTOR)
     page.chart(
-        "F38:J53",
+        "F38:K53",
         "Spread curve",
         _BY_MATURITY,
-        Axis("Spread", "0.0%", 0),
+        Axis("Spread", PERCENT),
         [
-            Series("CIR", "C26:C35", "J26:J35", "line"),
+            *curves(_MODELS, "C26:C35", "JK", "line"),
             Series("Quoted", "C26:C35", "I26:I35", "points"),
         ],
     )
     page.note(
         54,
-        "Under recovery of market value a bond is discounted at r + (1 - R) x intensity. The notes "
-        "print R in place of 1 - R.",
+        "Under recovery of market value a bond is discounted at r + (1 - R) x intensity. The "
+        "notes print R in place of 1 - R. They also call E[exp(-the integral of the intensity)] "
+        "the probability of default, but it is that of survival.",
     )
     page.checks_from(
         56,
@@ -246,9 +252,9 @@ def _paths(draft: Draft) -> Page:
         "Paths",
         "M",
         "Sample paths of the fitted intensity",
-        "Given its path, the intensity is an ordinary one, and survival is exp(-its integral). The "
-        "survival probability is the mean of that over all paths. The parameters are those of the "
-        "sheet Affine. Change the seed for new paths.",
+        "Given its path, the intensity is an ordinary one, and survival is exp(-its integral). "
+        "The survival probability is the expectation of that, which has a closed form: the dashed "
+        "line. The parameters are those of the sheet Affine. Change the seed for new paths.",
         f'{NOTES}, "Cox process".',
         width=10,
     )
@@ -268,7 +274,7 @@ def _paths(draft: Draft) -> Page:
             "Time (years)",
             *(f"Intensity, {name.lower()}" for name in names),
             *(f"Survival, {name.lower()}" for name in names),
-            "Survival, all paths",
+            "Expected survival",
             "Expected intensity",
         ],
     )
@@ -289,13 +295,22 @@ def _paths(draft: Draft) -> Page:
     ):
         series = [
             *curves(names, "C38:C78", columns, "line"),
-            Series("Mean", "C38:C78", f"{mean}38:{mean}78", "dashed", 6),
+            Series("Expected", "C38:C78", f"{mean}38:{mean}78", "dashed", 6),
         ]
         page.chart(cells, f"{title} along each path", _BY_YEAR, Axis(title, "0%", 0, top), series)
     many = "CIR_PATHS(C10,D10,E10,F10,C78,2000,seed,G10,H10)"
     page.section(29, "Many paths")
     page.line(30, "Expected slope today, with jumps", "D10*(E10-C10)+G10*H10", PERCENT, "a year")
-    page.result(31, "Mean of 2,000 paths at year 10", "simulated_mean", f"AVERAGE({many})", PERCENT)
+    page.result(
+        31,
+        "Mean intensity of 2,000 paths",
+        "simulated_mean",
+        f"AVERAGE({many})",
+        PERCENT,
+        "at year 10",
+    )
+    page.formula("F31", "M78", PERCENT)
+    page.text("G31", "is the expected intensity", "unit")
     page.line(32, "Its standard error", f"STDEV({many})/SQRT(2000)", PERCENT)
     page.check(
         33,
@@ -334,12 +349,12 @@ def _joint(draft: Draft) -> Page:
         page.define(f"vol_{n}", f"E{row}")
     page.input(
         9,
-        "Correlation of the intensities",
+        "Correlation of W1 and W2",
         "driver_correlation",
         0.6,
         PERCENT,
         PAIRWISE,
-        "of their Brownian motions",
+        "the intensities' own is its square, so its sign has no effect",
     )
     page.input(
         10,

@@ -30,10 +30,11 @@ def _put(draft: Draft) -> Page:
         "Put",
         "J",
         "The default put",
-        "The put pays the loss 1 - R if the name defaults, so with it a risky bond is riskless. "
-        "The name's intensity is that of its rating in S&P's table, times a multiple that stands "
-        "for the risk premium. The next sheets price swaps on this name and on a basket. The "
-        "multiple, the rate and the recovery are illustrative.",
+        "The put pays the loss 1 - R if the name defaults. The notes' put pays at maturity, so it "
+        "makes riskless a bond whose recovery is also paid then. The name's intensity is that of "
+        "its rating in S&P's table, times a multiple that stands for the risk premium. The next "
+        "sheets price swaps on this name and on a basket. The multiple, the rate and the recovery "
+        "are illustrative.",
         f'{NOTES}, "Default put option".',
     )
     page.legend(5)
@@ -47,11 +48,11 @@ def _put(draft: Draft) -> Page:
     page.input(12, "Maturity", "maturity", 5, WHOLE, range(1, 11), "years")
     page.result(
         14,
-        "Default put, paid at maturity",
+        "Price of the notes' put",
         "put",
         "DEFAULT_PUT(hazard,rate,recovery,maturity)",
         FINE_PERCENT,
-        "of notional, paid today",
+        "of notional, today",
     )
     page.headings(
         "B16", ["The risk-neutral curve", "Default probability", "Up to (years)", "Intensity"]
@@ -71,7 +72,7 @@ def _put(draft: Draft) -> Page:
             "B x (1 - R) x probability",
             "Put: the notes",
             "Put: the market",
-            "Risky bond",
+            "Risky bond, recovery at maturity",
             "Risky bond plus put",
         ],
     )
@@ -209,7 +210,7 @@ def _swap(draft: Draft) -> Page:
     page.note(
         42,
         '"standard" is the market\'s and "advance" the notes\'. "midpoint" puts each default at '
-        "the middle of its period.",
+        'the middle of its period, and "continuous" pays the premium all the time.',
     )
     page.chart(
         "F6:K21",

@@ -4,7 +4,7 @@ from xlcredit.sheet.arguments import AMOUNT, RATE, VOL
 from xlcredit.templates.blocks import across, curves, sheets, simpson_weights, sp_rate, sp_table
 from xlcredit.templates.draft import Draft, Template
 from xlcredit.templates.layout import Page, close, same
-from xlcredit.templates.sources import NOTES, RATINGS, SP_YEARS
+from xlcredit.templates.sources import NOTES, RATINGS, SP_RATES, SP_YEARS
 from xlcredit.templates.style import (
     DECIMAL,
     FACTOR,
@@ -50,11 +50,15 @@ def _barriers(draft: Draft) -> Page:
     page.note(
         43,
         "A period with no defaults has its barrier at minus infinity. It is shown as -8 x sqrt(t), "
-        "which the index is below with a probability under 1e-15.",
+        "which the index is below with a probability under 1e-15. The chart leaves out S&P's "
+        "three such periods.",
     )
-    page.chart(
-        "B7:E22", "The barrier", _BY_YEAR, Axis("Credit index", WHOLE), across("C35:H35", 36)
-    )
+    starts = (chr(ord("C") + rates.count(0)) for rates in SP_RATES)
+    finite = [
+        each._replace(x=start + each.x[1:], y=start + each.y[1:])
+        for each, start in zip(across("C35:H35", 36), starts, strict=True)
+    ]
+    page.chart("B7:E22", "The barrier", _BY_YEAR, Axis("Credit index", WHOLE), finite)
     page.chart(
         "F7:J22",
         "Default rates recovered from it",
@@ -78,7 +82,8 @@ def _density(draft: Draft) -> Page:
         "Where the survivors are",
         "At each date the barrier cuts off the firms below it, and the rest spread out until the "
         "next. The area under a curve is the probability of survival. At the first date the curve "
-        "is a normal density that is cut at the barrier.",
+        "is a normal density that is cut at the barrier. Each cut is vertical, though the chart "
+        "joins points 0.25 apart.",
         _SOURCE,
     )
     page.section(6, "Input")
@@ -193,10 +198,11 @@ def _first_passage(draft: Draft) -> Page:
         "J",
         "Fixed and growing barriers beside the calibrated one",
         "Here the assets are watched all the time. The barrier is fixed, or is Black and Cox's "
-        "covenant, which grows to the same level at year 10. In units of the credit index both are "
-        "straight lines, so they can only come near a rating's table. Hull and White's lies "
-        "higher, because it is watched only on its dates. The firm is illustrative, and the "
-        "rating is that of the sheet Density.",
+        "covenant, which grows to the same level at year 10. In units of the credit index both "
+        "are straight lines, which slope down when the assets drift away from them. For the same "
+        "default rates Hull and White's lies higher, because it is watched only on its dates. The "
+        "firm is illustrative and resembles rating B. The rating shown is that of the sheet "
+        "Density.",
         f'{NOTES}, "Extensions of Merton\'s model".',
     )
     page.section(6, "Inputs")

@@ -38,9 +38,11 @@ def _front(draft: Draft) -> Page:
         "J",
         "Martingale default probabilities by rating: Jarrow, Lando and Turnbull",
         "Ratings move by a historical matrix. Risk premia, one for each rating and year, bend it "
-        "until it gives the default probabilities that bond prices imply. The thesis never "
-        "published its code or its results, so the sheets Premia and Errors state the method. Its "
-        "recovery is not given either, and 40% is illustrative.",
+        "until it gives the default probabilities that bond prices imply. The thesis gives no "
+        "code and shows its results only as a chart, so the sheets Premia and Errors state our "
+        "method. The recovery is illustrative. The thesis's spreads are small for its matrix, and "
+        "AAA's is 0. So most premia are below 1, and martingale default is rarer than historical "
+        "default (see the foot of this sheet), which is the opposite of real markets.",
         _SOURCE,
     )
     page.legend(5, "Green cells are written by the Calculate macro.")
@@ -56,12 +58,12 @@ def _front(draft: Draft) -> Page:
     )
     page.input(
         9,
-        "Fit to Appendix A's",
+        "Market data",
         "source",
         "spreads",
         TEXT,
         ["spreads", "prices"],
-        "spreads or bond prices",
+        "Appendix A's spreads or prices",
     )
     page.input(
         10, "Yearly premium delta", "delta", 0, "0.000%", _DELTA, "added to spreads each year"
@@ -97,6 +99,9 @@ def _front(draft: Draft) -> Page:
     years, body = _yearly(page, 30, "Martingale default probabilities")
     page.formula(body, "TRANSPOSE(JLT_PD(matrix,every_year,TRANSPOSE(premia),method))", PERCENT)
     page.define("martingale_pd", body)
+    page.section(63, "Historical default probabilities, with no premia")
+    page.down("C64:C66", "CHOOSE({n},1,10,30)", WHOLE)
+    page.formula("D64:J66", "TRANSPOSE(JLT_PD(matrix,C64:C66))", PERCENT)
     page.chart(
         "F7:J24",
         "Martingale default probabilities",
@@ -113,11 +118,12 @@ def _premia(draft: Draft) -> Page:
         "Premia",
         "K",
         "Risk premia by rating and year",
-        'A "jlt" premium multiplies every chance to leave a rating. A "kk" premium multiplies the '
-        "chance of every rating but default, which takes the rest. Premia are flat between the "
-        "priced years, and each year's prices set them by one system across the ratings. Where "
-        "that would make a probability negative, the nearest valid premia stand in, and a pricing "
-        "error remains.",
+        'A "jlt" premium multiplies every chance to leave a rating, so above 1 it adds default '
+        'risk. A "kk" premium multiplies the chance of every rating but default, which takes the '
+        "rest, so it adds risk below 1. It cannot stop a rating from being downgraded, so it "
+        "misses spreads as low as AAA's. Premia are flat between the priced years, and each "
+        "year's prices set them by one system across the ratings. Where that would make a "
+        "probability negative, the nearest valid premia stand in, and a pricing error remains.",
         _SOURCE,
     )
     years, body = _yearly(page, 23, "The premia, where 1 is no premium")
@@ -170,9 +176,15 @@ def _premia(draft: Draft) -> Page:
         "With no historical defaults, a jlt premium does nothing in its own year, and the next "
         "year's price sets it.",
     )
+    page.note(
+        96,
+        "Two corrections. The notes scale every entry by the premium, but the chance to stay must "
+        "take the rest. The survey finds later premia by one quotient for each rating, but a name "
+        "may have migrated, so all ratings are solved together.",
+    )
     found = "TRANSPOSE(JLT!D{0}:J{0})".format
     page.checks_from(
-        97,
+        98,
         (
             "The premia of year 1 agree with their formula",
             "premia",
@@ -207,7 +219,8 @@ def _errors(draft: Draft) -> Page:
         "Under recovery of treasury, a risky bond is worth 1 - (1 - R) x its default probability, "
         "per riskless bond. The spread at year t is the table's, plus the yearly premium delta x "
         "(t - 1). Real prices often ask for the impossible: a probability that falls, a better "
-        "rating that is riskier, or defaults for a rating that has none in the matrix.",
+        "rating that is riskier, or defaults for a rating that has none in the matrix. To see "
+        "that, choose prices or another matrix on the first sheet.",
         _SOURCE,
         width=9,
     )
@@ -241,8 +254,14 @@ def _errors(draft: Draft) -> Page:
         Axis("Model less market (bp)", "0.0"),
         across("C24:P24", 25),
     )
+    page.note(
+        62,
+        "Two corrections. The thesis's eq. 35 prices the bond at (1 - R) x survival, and lacks "
+        "the term R. The survey's eq. 3.3 calls (1 - the market's bond) / (1 - R) the probability "
+        "of survival, but it is that of default.",
+    )
     page.checks_from(
-        63,
+        64,
         (
             "BBB's implied probability at year 5 agrees with JT_PD",
             "implied",
@@ -270,8 +289,12 @@ def _appendix_c(draft: Draft) -> Page:
     page.input(8, "Horizon", "horizon", 10, WHOLE, YEARS, "years, for the bars")
     page.text("B9", "Recoveries")
     page.inputs("C9:G9", "recoveries", [0, 0.2, 0.4, 0.5, 0.6], "0%", PART)
-    page.section(28, "Every rating at the horizon")
-    page.section(38, "The rating at every horizon")
+    for row, title in (
+        (28, '"Every rating at "&horizon&" years"'),
+        (38, 'rating&" at every horizon"'),
+    ):
+        page.section(row, "")
+        page.formula(f"B{row}", title, look="section")
     page.headings("B29", ["Rating", "Market's bond"])
     page.headings("B39", ["", "Years"])
     page.headings("I39", ["Market's bond"])
@@ -287,14 +310,14 @@ def _appendix_c(draft: Draft) -> Page:
     names = [f"=${column}$29" for column in "DEFGH"]
     page.chart(
         "B11:E26",
-        "The rating, by recovery",
+        "=$B$38",
         _BY_YEAR,
         _PROBABILITY,
         curves(names, "C40:C53", "DEFGH", "line"),
     )
     page.chart(
         "F11:J26",
-        "The horizon, by recovery",
+        "=$B$28",
         Axis("Rating", TEXT),
         _PROBABILITY,
         curves(names, "B30:B36", "DEFGH"),

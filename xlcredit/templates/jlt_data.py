@@ -92,20 +92,20 @@ def appendix_a(draft: Draft) -> Page:
     page.define("years", "C28:P28")
     page.labels("B29", RATINGS)
     page.inputs("C29:P35", "spreads", [each for each in _SPREADS for _ in YEARS], PERCENT, YIELD)
-    page.headings("Q28", ["Premium delta"])
+    page.headings("Q28", ["Over the rating above"])
     page.down("Q30:Q35", "C{r}-C{above}", PERCENT)
     by_rating(page, 37, "Zero-coupon bond prices, per 100 of face")
     page.inputs("C39:P45", "prices", _PRICES, NUMBER, _PER_HUNDRED)
     page.note(
         46,
         "The 8-year price of A cannot be read with certainty, so it is left out. Any price but "
-        "AAA's may be blank. The thesis has no riskless curve: it is AAA's, less AAA's risk "
-        "spread above.",
+        "AAA's may be blank. The thesis gives no riskless prices, so we take AAA's yields less "
+        "AAA's risk spread above.",
     )
     page.checks_from(
         48,
         (
-            "Every row adds up to 1, to the last printed digit",
+            "Every row adds up to 1, within rounding",
             "appendix_rows",
             "AND(MIN(L8:L14)>0.9995,MAX(L8:L14)<1.0005)",
         ),

@@ -115,8 +115,20 @@ def _shocks(draft: Draft) -> Page:
         ],
     )
     bonds = "EXP(-(rate+{0}20+E20)*maturity)".format
+    page.section(
+        39, "Eq. 6 by formula. Each default time is exponential, with its mean for its deviation"
+    )
+    page.line(40, "E[t1] x E[t2]", "1/(hazard_1*hazard_2)", DECIMAL, "years squared")
+    page.line(
+        41,
+        "E[t1 t2]",
+        "(1/hazard_1+1/hazard_2)/SUM(C20:E20)",
+        DECIMAL,
+        "the integral of joint survival over both times",
+    )
+    page.line(42, "Correlation of the default times", "(C41-C40)/C40", PERCENT)
     page.checks_from(
-        39,
+        44,
         (
             "The three intensities agree with their formulas",
             "shocks",
@@ -126,7 +138,7 @@ def _shocks(draft: Draft) -> Page:
             "They give both prices and the correlation back",
             "shocks_back",
             f"AND({close(bonds('C'), 'price_1', 1e-12)},{close(bonds('D'), 'price_2', 1e-12)},"
-            f"{close('J27', 'shock_correlation', 1e-12)})",
+            f"{close('C42', 'shock_correlation', 1e-12)})",
         ),
         (
             "Joint survival agrees with its formula",
@@ -283,7 +295,7 @@ def _correlations(draft: Draft) -> Page:
         f'{NOTES}, "Notions of correlation", eq. 5-7.',
     )
     models = [*_COPULAS, "Common shock"]
-    page.section(23, "Eq. 5: the default indicators, by horizon")
+    page.section(23, "Eq. 5: (both default - p1 p2) / sqrt(p1 (1 - p1) p2 (1 - p2)), by horizon")
     page.headings(
         "B24", ["", "Horizon (years)", *models, "Product of the deviations", "Gaussian, by formula"]
     )
@@ -292,7 +304,9 @@ def _correlations(draft: Draft) -> Page:
     page.formula("F25:F34", "Shocks!I27:I36", PERCENT)
     page.formula("G25:G34", "(first_pd*(1-first_pd)*second_pd*(1-second_pd))^0.5", NUMBER)
     page.formula("H25:H34", "(Copulas!F31:F40-first_pd*second_pd)/G25:G34", PERCENT)
-    page.section(36, "Eq. 6: the default times")
+    page.section(
+        36, "Eq. 6: (E[t1 t2] - E[t1] E[t2]) / sqrt(var t1 x var t2), for the default times"
+    )
     page.headings("B37", ["", "", *models])
     page.text("B38", "Correlation of default times")
     page.formula("D38", "DEFAULT_TIME_CORRELATION(hazard_1,hazard_2,gaussian_correlation)", PERCENT)
@@ -302,7 +316,8 @@ def _correlations(draft: Draft) -> Page:
     page.formula("F38", "Shocks!J27", PERCENT)
     page.define("Result_time_correlations", "D38:F38")
     page.headings(
-        "B40", ["At other linear correlations", "Correlation", *_COPULAS, "Eq. 5, Gaussian"]
+        "B40",
+        ["At other linear correlations", "Correlation", *_COPULAS, "Eq. 5 at the chosen horizon"],
     )
     page.steps("C41:C45", "-1", "0.5", "0%")
     page.formula("D41:D45", "DEFAULT_TIME_CORRELATION(hazard_1,hazard_2,C41:C45)", PERCENT)
@@ -326,10 +341,7 @@ def _correlations(draft: Draft) -> Page:
         "Time correlation (eq. 6)",
         Axis("The copula's linear correlation", "0%", -1, 1),
         Axis("Correlation", "0%", None, 1),
-        [
-            *curves(_COPULAS, "C41:C45", "DE"),
-            Series("Eq. 5, Gaussian", "C41:C45", "F41:F45", "dashed"),
-        ],
+        curves(_COPULAS, "C41:C45", "DE"),
     )
     page.checks_from(
         48,
@@ -350,8 +362,9 @@ def _ratings(draft: Draft) -> Page:
         "Ratings",
         "J",
         "The same copulas on S&P's default rates",
-        "One copula gives very different default correlations to different pairs of ratings. Under "
-        "the Gaussian copula, the correlation fades as names get safer. Under Student's it stays.",
+        "One copula gives very different default correlations to different pairs of ratings. For "
+        "two names of one rating, it fades under the Gaussian copula as they get safer, and stays "
+        "under Student's. Names far apart in rating have little under either.",
         f"{NOTES}, eq. 5 and its table of default rates.",
     )
     page.section(6, "Input", last="E")

@@ -330,5 +330,8 @@ class Page:
         height = area.shape[0] * _ROW_POINTS * 4 / 3
         chart.set_size({"width": width - 10, "height": height - 6})
         self._sheet.insert_chart(
-            area.top - 1, area.left - 1, chart, {"x_offset": 8, "y_offset": 2, "description": title}
+            area.top - 1,
+            area.left - 1,
+            chart,
+            {"x_offset": 8, "y_offset": 2, "description": f"{y.title} by {x.title}"},
         )

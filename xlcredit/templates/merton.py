@@ -108,12 +108,13 @@ def _spreads(draft: Draft) -> Page:
         "Spreads",
         "J",
         "Spread curves by leverage and by volatility",
-        "The spread depends on the balance sheet only through the leverage d = F exp(-rT) / V. It "
-        "starts at 0 for a firm that can pay, since assets cannot jump, and it is humped for a "
-        f"risky one. Type a leverage above 1 to see it fall from the start. {ILLUSTRATIVE}",
+        "The spread depends on the balance sheet only through the leverage d = F exp(-rT) / V. "
+        "Each curve holds d fixed, so its face grows with maturity. Below a leverage of 1 it "
+        "starts at 0, since assets cannot jump, and it is humped for a risky firm. Above 1 it "
+        "falls from the start. {ILLUSTRATIVE}",
         f'{NOTES}, "Credit spread at t=0".',
     )
-    maturities = [0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20]
+    maturities = [0.01, 0.25, 0.5, 1, 2, 3, 4, 5, 7, 10, 15, 20]
     page.section(23, "By leverage, at the first sheet's volatility")
     page.headings(
         "B24",
@@ -156,7 +157,8 @@ def _measures(draft: Draft) -> Page:
         "Real-world against risk-neutral default",
         "In the real world the assets earn their expected return. For pricing they earn the "
         "riskless rate, so default looks likelier and recovery lower. Only the risk-neutral "
-        "expected loss gives the price of the debt. The firm is that of the first sheet.",
+        "expected loss gives the price of the debt. A probability can fall with maturity, because "
+        "the assets grow and only the last day counts. The firm is that of the first sheet.",
         f'{NOTES}, "Valuing the bonds" and "Default probability".',
     )
     page.section(23, "At the debt's maturity")
@@ -312,8 +314,8 @@ def _huang(draft: Draft) -> Page:
         "Calibration to default rates, by rating",
         "Huang and Huang choose the asset volatility at which Merton's firm defaults as often as "
         "its rating does, and then ask what spread that explains. The default rates are S&P's. "
-        "Leverage, recovery and the Sharpe ratio are illustrative, and the rate is the first "
-        "sheet's.",
+        "At 10 years its AAA is above its AA, as published. Face over assets, recovery and the "
+        "Sharpe ratio are illustrative, and the rate is the first sheet's.",
         f'{NOTES}, "Calibration", second approach, eq. 1 and 2.',
     )
     page.section(6, "Inputs", last="E")
@@ -364,8 +366,9 @@ def _huang(draft: Draft) -> Page:
     page.formula("J24:J30", f"MERTON_SPREAD({terms},C24:C30,horizon)", PERCENT)
     page.note(
         31,
-        "The printed root has a spare factor T under it, and divides the Sharpe ratio by the root "
-        "of T. The right one is (b + sqrt(b^2 + 2 T c)) / T.",
+        "Eq. 1 is (b + sqrt(b^2 + 2 T c)) / T, where b = N^-1(default rate) sqrt(T) + Sharpe "
+        "ratio x T and c = ln(V / F) + r T. The printed root has a spare factor T under it, and "
+        "divides the Sharpe ratio by the root of T.",
     )
     page.define("Result_huang_huang_vols", "C24:C30")
 
@@ -400,9 +403,15 @@ def _huang(draft: Draft) -> Page:
     page.formula("J35:J41", f"MERTON_SPREAD({terms},C35:C41,horizon)", PERCENT)
     page.note(
         42,
-        "The printed recovery lacks V / F, and grows the assets at the riskless rate. The right "
-        "one is (V / F) exp(return x T) N(-D1) / probability.",
+        "Eq. 2 is (V / F) exp(return x T) N(-D1) / default rate, where D2 is the real-world "
+        "distance to default and D1 = D2 + volatility x sqrt(T). The printed one lacks V / F, and "
+        "grows the assets at the riskless rate.",
     )
+    plausible = (
+        "The recoveries suit this horizon.",
+        "Implausible Sharpe ratios below: short horizons need higher recoveries.",
+    )
+    page.notice("B19", "recoveries", "AND(MAX(D35:D41)<=0.6,MIN(D35:D41)>=-0.2)", plausible)
     page.chart(
         "F6:K20",
         "The spread that default risk explains",
@@ -436,8 +445,9 @@ def _two_firms(draft: Draft) -> Page:
         "J",
         "Joint default of two Merton firms",
         "Both default if both end below their debt. With correlated assets that is the bivariate "
-        "normal distribution at the two distances to default: a Gaussian copula. The first firm "
-        f"and the maturity are the first sheet's, and probabilities are real-world. {ILLUSTRATIVE}",
+        "normal distribution at minus the two distances to default: a Gaussian copula. The first "
+        "firm and the maturity are the first sheet's, and probabilities are real-world. "
+        f"{ILLUSTRATIVE}",
         f'{NOTES}, "Joint default probabilities".',
     )
     page.section(6, "The second firm", last="E")
@@ -469,19 +479,20 @@ def _two_firms(draft: Draft) -> Page:
             "equation_5",
             close("C19", equation_5("C14", "C15", "C16"), 1e-9),
         ),
-        gaussian_joint(page, 26, ("C$14", "C$15"), "correlation", "C16"),
+        gaussian_joint(page, 50, ("C$14", "C$15"), "correlation", "C16"),
     )
-    page.headings("H31", ["Correlation", "Both default", "Eq. 5"])
-    page.steps("H32:H52", "-1", "0.1", "0%", rounded=True)
-    page.formula("I32:I52", "COPULA_CDF(C14,C15,H32:H52)", FINE_PERCENT)
-    page.formula("J32:J52", "DEFAULT_CORRELATION(C14,C15,I32:I52)", PERCENT)
-    page.text("H30", "At other correlations", "notice")
+    page.section(26, "At other asset correlations")
+    page.headings("B27", ["", "Correlation", "Both default", "Eq. 5"])
+    page.steps("C28:C48", "-1", "0.1", "0%", rounded=True)
+    page.formula("D28:D48", "COPULA_CDF(C14,C15,C28:C48)", FINE_PERCENT)
+    page.formula("E28:E48", "DEFAULT_CORRELATION(C14,C15,D28:D48)", PERCENT)
+    page.new_page(50)
     page.chart(
         "F6:J21",
         "Joint default by asset correlation",
         Axis("Asset correlation", "0%", -1, 1),
         Axis("Both default", "0%", 0),
-        curves(["Both default"], "H32:H52", "I", "line"),
+        curves(["Both default"], "C28:C48", "D", "line"),
     )
     return page
 

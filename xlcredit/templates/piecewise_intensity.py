@@ -71,18 +71,29 @@ def _convention(page: Page, top: int, convention: str) -> None:
         page.headings(f"J{top - 1}", ["Value of 1 at default"])
         page.down(first("J"), f"{share}*(1-F{{r}}*G{{r}})", FACTOR)
         page.down(rest("J"), f"J{{above}}+{share}*(F{{above}}*G{{above}}-F{{r}}*G{{r}})", FACTOR)
+        return
+    relative = "{at[D12]}/G{r}"
+    survival = (
+        f"({relative}-recovery)/(1-recovery)"
+        if convention == "treasury"
+        else f"({relative})^(1/(1-recovery))"
+    )
+    page.headings(f"J{top - 1}", ["Survival from the price", "Intensity by formula"])
+    page.down(every("J"), survival, FACTOR)
+    page.down(first("K"), "-LN(J{r})/C{r}", FINE_PERCENT)
+    page.down(rest("K"), "LN(J{above}/J{r})/(C{r}-C{above})", FINE_PERCENT)
 
 
 def _bootstrap(draft: Draft) -> Page:
     page = Page(
         draft,
         "Bootstrap",
-        "J",
+        "K",
         "Li's bootstrap: a piecewise-constant intensity from bond prices",
         "The shortest bond sets the first intensity, and each longer one sets the next, as an "
         "increment a on the one before. What the holder recovers changes the answer, so there is a "
-        "curve for each convention. The prices are those of the thesis's Table 1.3, and the "
-        "recovery is illustrative.",
+        "curve for each convention. The prices come from the corporate zero rates of the thesis's "
+        "Table 1.3, and the recovery is illustrative.",
         f'{NOTES}, "Recovery conventions" and "Calibration (Li (1998))".',
     )
     page.legend(5)
@@ -116,14 +127,17 @@ def _bootstrap(draft: Draft) -> Page:
         )
         _convention(page, top, convention)
         page.text(f"B{19 + i}", f"{_NAMES[i]}, by formula and by function")
-        repriced = (same(f"{c}{top}:{c}{top + 4}", "prices", 1e-11) for c in "HI")
+        repriced = [same(f"{c}{top}:{c}{top + 4}", "prices", 1e-11) for c in "HI"]
+        if convention != "face":
+            repriced.append(same(f"D{top}:D{top + 4}", f"K{top}:K{top + 4}", 1e-9))
         page.verdict(f"E{19 + i}", convention, f"AND({','.join(repriced)})")
     page.text("B22", "The bonds are in order of maturity")
     page.verdict("E22", "order", same("maturities", "C27:C31", 0))
     page.note(
         41,
         'The notes\' formula for "recovery of face value" pays at maturity, which makes it the '
-        "same as recovery of treasury. Here it pays at default.",
+        "same as recovery of treasury. Here it pays at default, so its intensity has no closed "
+        "form and is solved for.",
     )
     page.section(52, "The chart's data")
     page.headings("B53", ["", "Time (years)", *_NAMES])
@@ -134,7 +148,7 @@ def _bootstrap(draft: Draft) -> Page:
         [[f"D{top + i}" for i in range(5)] for top in _TOPS],
     )
     page.chart(
-        "F7:J23",
+        "F7:K23",
         "Risk-neutral default intensity",
         _BY_YEAR,
         Axis("Intensity", "0.0%", 0),
@@ -245,7 +259,7 @@ def _table_1_2(draft: Draft) -> Page:
         "B13",
         ["", *(f"{year}, {kind}" for kind in ("printed", "corrected") for year in years)],
     )
-    steps = ["Riskless discount factor", "Discount spread", "Default probability in the year"]
+    steps = ["Riskless discount factor", "Discount spread", "Q(t), by the thesis's recursion"]
     page.labels(
         "B14",
         [
@@ -253,6 +267,7 @@ def _table_1_2(draft: Draft) -> Page:
             *steps,
             "Cumulative probability, by JT_PD",
             "The same, by formula",
+            "Exact Q(t), from the cumulative",
         ],
     )
     page.published(
@@ -279,12 +294,15 @@ def _table_1_2(draft: Draft) -> Page:
     page.down("F18:H18", "JT_PD(-LN({c}14)/{m},-LN({c}15)/{m},{m},par_recovery)", FACTOR)
     page.down("F19:H19", "{c}16/((1-par_recovery)*{c}15)", FACTOR)
     page.define("Result_table_1_2_corrected", "F17:H17")
+    page.formula("F20", "F18", FACTOR)
+    page.down("G20:H20", "({c}18-{left}18)/(1-{left}18)", FACTOR)
     page.note(
-        20,
-        "The thesis's recursion is Q(t) = (spread(t) - spread(t - 1)) / (survival so far x (1 - "
-        "R) x riskless factor), once a stray 1 - Q(3) is taken out. It leaves out the discounting "
-        "of earlier losses, so it does not compound to the cumulative probabilities, which are "
-        "exact under recovery of treasury.",
+        21,
+        "Q(t) is the probability of default in year t, given survival to its start. The thesis's "
+        "recursion is Q(t) = (spread(t) - spread(t - 1)) / (survival so far x (1 - R) x riskless "
+        "factor), once a stray 1 - Q(3) is taken out. It leaves out the discounting of earlier "
+        "losses, so even on the right factors it is too low. The last three rows are exact under "
+        "recovery of treasury.",
     )
     page.section(22, "How the printed figures arise")
     page.headings("B23", ["", "", "", "", *years])
@@ -315,10 +333,14 @@ def _table_1_2(draft: Draft) -> Page:
     )
     page.chart(
         "B33:H47",
-        "Default probability in each year",
+        "Default probability, given survival to the year's start",
         Axis("Year", TEXT),
         Axis("Probability", "0%", 0),
-        [Series("Printed", "C7:E7", "C17:E17"), Series("Corrected", "C7:E7", "F17:H17")],
+        [
+            Series("Printed", "C7:E7", "C17:E17"),
+            Series("Its recursion on the right factors", "C7:E7", "F17:H17"),
+            Series("Exact", "C7:E7", "F20:H20"),
+        ],
         bars=True,
     )
     return page
@@ -386,8 +408,8 @@ def _table_1_3(draft: Draft) -> Page:
         ),
     ):
         page.text(f"B{row}", label)
-        page.published(f"C{row}", [printed], "0.0000#%")
-        page.formula(f"D{row}", source, FINE_PERCENT)
+        page.published(f"C{row}", [printed], "0.000%" if row == 18 else "0.0000#%")
+        page.formula(f"D{row}", source, "0.000%" if row == 18 else FINE_PERCENT)
         page.text(f"E{row}", why, "unit")
     page.define("Result_year_5_hazard", "D18")
     typed = [f"C{row}=0.05,D{row}={each}" for row, each in enumerate(_YIELDS, 8)]

@@ -59,7 +59,7 @@ class Axis(NamedTuple):
 
 
 class Series(NamedTuple):
-    name: str  # or =C5, for the text of that cell
+    name: str  # or =C5, for the text of that cell. A chart's title may be that too
     x: str  # ranges such as B5:B20, on the chart's own sheet
     y: str
     look: str = "marked"  # or "line", "dashed" or "points"
@@ -86,6 +86,10 @@ def styled_chart(
 ) -> Any:
     kind = {"type": "column"} if bars else {"type": "scatter", "subtype": "straight_with_markers"}
     chart = workbook.add_chart(kind)
+
+    def text(given: str) -> str:
+        return f"='{sheet}'!{given[1:]}" if given[0] == "=" else given
+
     for place, each in enumerate(series):
         colour = _LINES[place if each.colour is None else each.colour]
         marker = {
@@ -101,12 +105,12 @@ def styled_chart(
             "marker": marker if each.look in ("marked", "points") else {"type": "none"},
         }
         data = {
-            "name": f"='{sheet}'!{each.name[1:]}" if each.name[0] == "=" else each.name,
+            "name": text(each.name),
             "categories": f"='{sheet}'!{each.x}",
             "values": f"='{sheet}'!{each.y}",
         }
         chart.add_series(data | ({"fill": {"color": colour}, "gap": 60} if bars else look))
-    chart.set_title({"name": title, "name_font": {"name": FONT, "size": 11, "color": INK}})
+    chart.set_title({"name": text(title), "name_font": {"name": FONT, "size": 11, "color": INK}})
     chart.set_x_axis(_axis(x, grid=False))
     chart.set_y_axis(_axis(y, grid=True))
     legend = {"position": "bottom", "font": {"name": FONT, "size": 9}}
