@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
-from support.books import committed, named, opened, run, saved, with_inputs
+from support.books import committed, named, opened, run, saved, with_inputs, written
 from support.scenarios import SCENARIOS
 
 import xlcredit as xc
@@ -34,7 +34,9 @@ def edited(file, change):
 
 
 def test_every_macro_is_in_its_template_and_its_released_ranges_still_hold():
-    assert {m.key: (name, m.ranges) for name, t in TEMPLATES.items() for m in t.macros} == {
+    assert {
+        m.key: (name, m.reads + m.writes) for name, t in TEMPLATES.items() for m in t.macros
+    } == {
         "jlt.Calculate": (
             "jlt",
             (
@@ -78,7 +80,7 @@ def test_calibrate_finds_the_parameters_behind_new_prices(running, tmp_path, suf
     assert "not the best fit. Run Calibrate" in run("calc", stale).output
 
     result, book = running(content, "calibrate", suffix)
-    assert result.exit_code == 0 and "calibrated to these inputs" in result.output
+    assert result.exit_code == 0 and "calibrated to their inputs" in result.output
     assert np.ravel(named(book, "cir_fitted"))[:4] == pytest.approx(true, rel=1e-4)
     before = opened(content).package.parts
     changed = {part for part in before if before[part] != book.package.parts[part]}
@@ -94,12 +96,27 @@ def test_calculate_stores_the_run_and_says_how_well_it_fits(running):
     ]
 
 
+def test_calibrate_names_the_bond_that_spoils_the_fit(running):
+    result, _ = running(edited("cox_process.xlsx", put("D30", 0.969)), "Calibrate")
+    assert "furthest from the bond of 4 years" in result.output and "A poor fit" in result.output
+
+
+def test_a_users_own_workbook_needs_only_the_names(running):
+    bonds = {f"{column}{t}": v for t in range(1, 7) for column, v in (("A", t), ("B", 0.93**t))}
+    places = {"maturities": "$A$1:$A$9", "prices": "$B$1:$B$9", "Rate": "$C$1", "recovery": "$C$2"}
+    places |= {"convention": "$C$3", "cir_fitted": "$E$1:$E$7", "affine_fitted": "$F$1:$F$7"}
+    names = {name: f"Sheet!{cells}" for name, cells in places.items()}
+    result, book = running(written(bonds | {"C1": "5%", "C2": 0}, names), "Calibrate")
+    assert result.exit_code == 0
+    assert named(book, "cir_fitted")[0][0] == pytest.approx(-np.log(0.93) - 0.05, rel=1e-5)
+
+
 def test_text_that_a_macro_writes_stays_text(running, tmp_path):
     def retitle(workbook):
         workbook["JLT"]["B21"] = '=" =1+1 <b>"'
 
     running(edited("jlt.xlsx", retitle), "Calculate")
-    cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["Calculated"]["C4"]
+    cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["Calculated"]["C5"]
     assert (cell.value, cell.data_type) == (" =1+1 <b>", "s")
 
 
@@ -114,9 +131,10 @@ def rename(name, cells):
 @pytest.mark.parametrize(
     ("change", "why"),
     [
-        (put("D28", 83.6), "prices (row 3) is 83.6"),
-        (put("C9", None), "recovery is blank"),
-        (put("C8", "=1/0"), "rate is the error #DIV/0!"),
+        (put("D28", 83.6), "prices, on the sheet Affine, must be 10 numbers, each above 0"),
+        (put("C9", None), "recovery, on the sheet Affine, must be a number"),
+        (put("C8", "=1/0"), "rate, on the sheet Affine"),
+        (put("C27", 0.5), "repeats the time 0.5"),
         (put("D15", "=C15"), "affine_fitted, which holds a formula"),
         (
             rename("affine_fitted", "Affine!$D$13:$D$18"),
@@ -136,6 +154,7 @@ def test_a_macro_that_fails_says_why_and_saves_nothing(running, change, why):
     ("file", "macro", "why"),
     [
         ("jlt.xlsx", "os.system", "This workbook has Calculate"),
+        ("jlt.xlsx", "Calibrate", "This workbook has Calculate"),
         ("kkm.xlsx", "Run", "Calibrate in cox_process"),
         ("kkm.xlsx", "Calculate", "belongs to the template jlt"),
     ],

@@ -69,7 +69,11 @@ def _opened(book: Path, output: Path | None) -> "Book":
 
 
 def _finish(
-    workbook: "Book", calculation: "Calculation", output: Path | None, everything: bool = False
+    workbook: "Book",
+    calculation: "Calculation",
+    output: Path | None,
+    everything: bool = False,
+    message: str = "",
 ) -> None:
     """Save if asked, print the report, and exit."""
     from xlcredit.hosts.files import write_whole
@@ -80,6 +84,8 @@ def _finish(
         workbook.store(calculation)
         write_whole(output, workbook.to_bytes())
 
+    if message:
+        click.echo(message)
     _section("Results", found.results)
     if found.results_left_out:
         click.echo(f"  ... and {found.results_left_out:,} more. --all lists them.")
@@ -142,8 +148,7 @@ def run(book: Path, macro: str, output: Path) -> None:
     workbook = _opened(book, output)
     done = macros.run(workbook, macros.choose(workbook, macro))
     workbook = macros.with_values(workbook, done.values)
-    click.echo(done.message)
-    _finish(workbook, engine.calculate(workbook), output)
+    _finish(workbook, engine.calculate(workbook), output, message=done.message)
 
 
 def _definitions(rows: list[tuple[str, str]]) -> None:

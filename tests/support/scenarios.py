@@ -12,6 +12,7 @@ SCENARIOS = {
     "merton": [
         {"debt": 90, "vol": 0.4, "equity": 10, "horizon": 5, "correlation": -0.3},
         {"debt": 20, "maturity": 1, "rate": -0.01, "horizon": 3, "sharpe": 0.4},
+        {"vol": 5},
         {"assets": 5e9, "debt": 7e9, "rate": 0, "correlation": 1, "leverages": [0.1, 1, 1.3, 3]},
     ],
     "hull_white_barrier": [

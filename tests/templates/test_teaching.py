@@ -41,7 +41,6 @@ def test_changed_inputs_move_every_result(name):
 def test_no_input_is_left_unused(name):
     book = opened(committed(f"{name}.xlsx"))
     sheets = openpyxl.load_workbook(io.BytesIO(committed(f"{name}.xlsx")))
-    mode = {"prices": {"source": "prices"}} if name == "jlt" else {}
     for each, (sheet, area) in named_areas(book).items():
         cell = sheets[sheet].cell(area.top, area.left)
         if cell.fill.fgColor.rgb != "FFFFF8DC":
@@ -59,13 +58,49 @@ def test_no_input_is_left_unused(name):
         else:
             choice = next(c for c in rule.formula1.strip('"').split(",") if c != str(cell.value))
             other = int(choice) if choice.isdigit() else choice
-        start = recalculated(name, **mode[each])[0] if each in mode else book
+        start = (
+            recalculated(name, source="prices")[0] if name == "jlt" and "price" in each else book
+        )
         changed = calculate(opened(with_inputs(start.to_bytes(), **{each: other})))
         cells = [
             (title, place) for title, sheet in changed.sheets.items() for place in sheet.values
         ]
         before = roughly([start.sheets[title].value(place) for title, place in cells], rel=1e-9)
         assert [changed.sheets[title].values[place] for title, place in cells] != before, each
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        *(("jlt", {"recovery": typed}) for typed in ("40%", 40, None)),
+        ("jlt", {"matrix_choice": "Moodys"}),
+        ("jlt", {"spreads": [0, None]}),
+        ("jlt", {"prices": [96, "n/a"]}),
+        ("credit_derivatives", {"multiple": None}),
+        ("credit_derivatives", {"basket_ratings": ["A", "A-"]}),
+        ("joint_default", {"degrees": None}),
+        ("joint_default", {"horizon": 2.5}),
+        ("cox_process", {"seed": 1.5}),
+        ("merton", {"vols": [15]}),
+    ],
+)
+def test_an_input_that_was_pasted_past_its_validation_is_named(name, inputs):
+    book, found = recalculated(name, **inputs)
+    assert any(line.label.startswith(f"{next(iter(inputs))}, on") for line in found.failed_checks)
+    assert next(iter(book.sheets.values())).value((4, 2)).startswith("Checks that fail")
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "check"),
+    [
+        ("piecewise_intensity", {"risky_coupons": [0.08, 0.1, 0.08]}, "coupons"),
+        ("piecewise_intensity", {"corporate_zeros": [0.06, 0.051]}, "zero_rates"),
+        ("joint_default", {"rate": 0.08}, "below_riskless"),
+        ("hull_white_barrier", {"sp_pd": [0.01]}, "sheet_1"),
+    ],
+)
+def test_inputs_that_are_valid_one_by_one_but_not_together(name, inputs, check):
+    assert named(recalculated(name, **inputs)[0], f"Check_{check}") == [["FAIL"]]
 
 
 def functions_of(name):

@@ -70,7 +70,7 @@ class _Reporter:
 
     def label(self, sheet: str, area: Area) -> str:
         """The nearest text to the left of a single cell, or else just above."""
-        left = [(area.top, area.left - step) for step in range(1, 8) if area.shape[0] == 1]
+        left = [(area.top, area.left - step) for step in range(1, 17) if area.shape[0] == 1]
         for place in [*left, (area.top - 1, area.left)]:
             text = self.value(sheet, place)
             if (
@@ -78,7 +78,7 @@ class _Reporter:
                 and text.strip()
                 and place not in self.book.sheets[sheet].formulas
             ):
-                return _printable(text.strip())[:90]
+                return _printable(text.strip())[:110]
         return ""
 
     def text(self, sheet: str, place: Position, in_full: bool) -> str:

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 import xlcredit
 from xlcredit.macros.frame import Done, Macro
+from xlcredit.sheet.cells import read_cells
 
 
 def _calibrate(maturities: Any, prices: Any, rate: Any, recovery: Any, convention: Any) -> Done:
@@ -11,10 +14,19 @@ def _calibrate(maturities: Any, prices: Any, rate: Any, recovery: Any, conventio
         xlcredit.cir_fit(maturities, prices, rate, recovery, convention, model).reshape(-1, 1)
         for model in ("cir", "affine")
     )
+    start, speed, mean, vol, *jumps = affine[:6, 0]
+    times, quotes = (read_cells(each, "").values.ravel() for each in (maturities, prices))
+    known = ~np.isnan(times + quotes)
+    model = xlcredit.cir_risky_zero(
+        start, speed, mean, vol, rate, recovery, times[known], convention, *jumps
+    )
+    misses = 1e4 * np.abs(model - quotes[known])
     return Done(
         {"cir_fitted": cir.tolist(), "affine_fitted": affine.tolist()},
-        f"Fitted both models. The root mean square price error is {1e4 * cir[-1, 0]:.3g} bp of "
-        f"face for CIR, and {1e4 * affine[-1, 0]:.3g} bp for the basic affine process.",
+        f"Fitted both models. The root mean square price error is {1e4 * cir[-1, 0]:,.2f} bp of "
+        f"face for CIR, and {1e4 * affine[-1, 0]:,.2f} bp for the basic affine process, which is "
+        f"furthest from the bond of {times[known][misses.argmax()]:g} years, by "
+        f"{misses.max():,.2f} bp.",
     )
 
 

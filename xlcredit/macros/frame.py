@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from xlcredit.sheet.errors import XlcreditError
 from xlcredit.sheet.results import Grid
 
+# An optional table of a workbook's own checks on its inputs: a rule first, and its verdict last.
+INPUT_CHECKS = "input_checks"
+
 
 class MacroError(Exception):
     """Nothing was written. The message says why, and what to do."""
@@ -40,18 +43,23 @@ class Macro:
 
     @property
     def ranges(self) -> tuple[str, ...]:
-        return self.reads + self.writes
+        """All that a host should look for."""
+        return (*self.reads, *self.writes, INPUT_CHECKS)
 
     def failure(self, why: str) -> MacroError:
         return MacroError(f"{self.name} changed nothing. {why}")
 
     def run(self, found: Mapping[str, Found]) -> Done:
         """All that is to be written, checked against the cells that it is for."""
-        if missing := [name for name in self.ranges if name not in found]:
+        if missing := [name for name in self.reads + self.writes if name not in found]:
             raise self.failure(
-                f"This workbook has no range named {', '.join(missing)}. The macro belongs to the "
+                f"This workbook has no range named {', '.join(missing)}. Each name must be the "
+                "whole workbook's, and refer to one block of cells. The macro belongs to the "
                 f"template {self.workbook}: `xlcredit new {self.workbook}` writes a fresh copy."
             )
+        for row in found[INPUT_CHECKS].cells if INPUT_CHECKS in found else ():
+            if row[-1] == "FAIL":
+                raise self.failure(f"{row[0]}.")
         for name in (name for name in self.writes if found[name].has_formula):
             raise self.failure(f"It writes to {name}, which holds a formula. Move that elsewhere.")
         try:

@@ -18,7 +18,7 @@ def _calculate(matrix: Any, years: Any, cumulative_pd: Any, method: Any, setting
     miss = np.nanmax(np.abs(xlcredit.jlt_pd(matrix, years, premia, method) - targets))
     fit = "They match the prices."
     if miss > EXACT:
-        fit = f"Valid premia do not match the prices: they miss a probability by {miss:.2%}."
+        fit = f"They do not match the prices, and are up to {100 * miss:.2f} percentage points off."
     return Done(
         {
             "calculated_pd": pds.T.tolist(),

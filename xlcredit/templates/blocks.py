@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from xlcredit.macros.frame import INPUT_CHECKS
 from xlcredit.sheet.arguments import CUMULATIVE
 from xlcredit.templates.draft import Draft
 from xlcredit.templates.layout import Page, close
@@ -12,14 +13,42 @@ from xlcredit.templates.style import FACTOR, FINE_PERCENT, PERCENT, WHOLE, Serie
 SP_HORIZONS = SP_YEARS[2:]
 
 
+def _audit(draft: Draft, pages: list[Page]) -> Page:
+    """The checks that every sheet needs. Each also counts towards the status of its own sheet."""
+    audit = Page(
+        draft,
+        "Audit",
+        "H",
+        "Checks on every input and every sheet",
+        "A cell's validation does not see a value that is pasted or cleared, and plain formulas "
+        "would go on with it. So each input is checked here, by its name. Press F5 to go to a "
+        "name.",
+        "the limits of xlcredit's functions.",
+    )
+    rules = [(page, rule) for page in pages for rule in page.rules]
+    audit.section(6, "Inputs")
+    for row, (page, rule) in enumerate(rules, 7):
+        label = f"{rule.name}, on the sheet {page.name}, must be {rule.text}"
+        audit.check(row, label, f"input_{rule.name}", rule.condition)
+        page.checks.append(audit.checks[-1])
+    end = 6 + len(rules)
+    audit.define(INPUT_CHECKS, f"B7:H{end}")
+    audit.section(end + 2, "Sheets. For the reason of an error, run xlcredit calc")
+    for number, page in enumerate(pages, 1):
+        label = f"No cell of the sheet {page.name} is an error"
+        audit.check(end + 2 + number, label, f"sheet_{number}", f"SUM({page.body})*0=0")
+        page.checks.append(audit.checks[-1])
+    return audit
+
+
 def sheets(*draws: Callable[[Draft], Page]) -> Callable[[Draft], None]:
     """A workbook whose first sheet answers for all the checks, and each other for its own."""
 
     def draw_all(draft: Draft) -> None:
-        first, *others = (draw(draft) for draw in draws)
-        first.status(4, draft.checks)
-        for page in (page for page in others if page.checks):
-            page.status(4, page.checks)
+        pages = [draw(draft) for draw in draws]
+        pages.append(_audit(draft, pages))
+        for page in pages:
+            page.status(4, draft.checks if page is pages[0] else page.checks)
 
     return draw_all
 

@@ -31,6 +31,11 @@ _PARAMETERS = [
     "Jumps a year",
     "Mean jump",
 ]
+_CALIBRATED = same("Affine!C19:D19", "Affine!C20:D20", 1e-10)
+_STALE = (
+    "The affine parameters are calibrated to their inputs.",
+    "The sheet Affine has changed, so its parameters are not the best fit. Run Calibrate.",
+)
 _BY_YEAR = Axis("Time (years)", WHOLE, 0, 10)
 _BY_MATURITY = Axis("Maturity (years)", WHOLE, 0)
 
@@ -48,6 +53,7 @@ def _jouanin(draft: Draft) -> Page:
         f'{NOTES}, "Cox process" and "Calibration", a.',
     )
     page.legend(5, "Green cells are written by the Calibrate macro.")
+    page.notice("B6", "", _CALIBRATED, _STALE)
     page.section(7, "Input and fits", last="E")
     page.input(8, "Rating to show", "rating", "BBB", TEXT, RATINGS, "one of those below")
     page.headings("B10", ["Rating", "Best vol", "Root mean square error"])
@@ -154,13 +160,12 @@ def _affine(draft: Draft) -> Page:
         page.macro_cells(f"{column}13:{column}19", f"{name}_fitted", FACTOR)
         page.formula(f"{column}20", f"SQRT(SUMSQ({residuals})/10)/10000", FACTOR)
     page.define("Result_price_errors", "C20:D20")
-    stale = "The inputs or the parameters have changed, so this is not the best fit. Run Calibrate."
-    page.notice(
-        "C6",
-        "calibration",
-        same("C19:D19", "C20:D20", 1e-10),
-        ("The parameters are calibrated to these inputs.", stale),
+    page.notice("C6", "calibration", _CALIBRATED, _STALE)
+    quality = (
+        "Both fits are within 25 bp of face, on average.",
+        "A poor fit: look for a slip among the residuals.",
     )
+    page.notice("B22", "fit", "MAX(C20:D20)<=0.0025", quality)
 
     page.section(24, "Prices per 1 of face, and residuals")
     page.headings(
@@ -240,7 +245,7 @@ def _affine(draft: Draft) -> Page:
             "Once calibrated, jumps fit at least as well as none",
             "nested",
             "D20<=C20+1E-12",
-            same("C19:D19", "C20:D20", 1e-10),
+            _CALIBRATED,
         ),
     )
     return page
@@ -258,6 +263,7 @@ def _paths(draft: Draft) -> Page:
         f'{NOTES}, "Cox process".',
         width=10,
     )
+    page.notice("B5", "", _CALIBRATED, _STALE)
     page.section(6, "Inputs")
     page.input(7, "Process", "process", _MODELS[1], TEXT, _MODELS, "CIR or basic affine")
     page.input(8, "Seed", "seed", 3, WHOLE, SEED, "a whole number")

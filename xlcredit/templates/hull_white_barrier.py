@@ -1,5 +1,7 @@
 """The notes' second spreadsheet: Hull and White's barrier, beside first passage and Black-Cox."""
 
+from dataclasses import replace
+
 from xlcredit.sheet.arguments import AMOUNT, RATE, VOL
 from xlcredit.templates.blocks import across, curves, sheets, simpson_weights, sp_rate, sp_table
 from xlcredit.templates.draft import Draft, Template
@@ -19,6 +21,7 @@ from xlcredit.templates.style import (
 
 _SOURCE = f'{NOTES}, "Empirically calibrated barrier", eq. 3 and 4.'
 _BY_YEAR = Axis("Time (years)", WHOLE, 0, 10)
+_VOL = replace(VOL, low=0.05, rule="from 0.05 to 5")  # below that, the plain formula overflows
 _CHOSEN = "sp_years,rating_barrier"
 
 
@@ -209,7 +212,7 @@ def _first_passage(draft: Draft) -> Page:
     page.input(7, "Assets, V", "assets", 100, DECIMAL, AMOUNT, "millions")
     page.input(8, "Barrier, D", "barrier", 58, DECIMAL, AMOUNT, "millions")
     page.input(9, "Expected asset return", "drift", 0.1, PERCENT, RATE, "a year")
-    page.input(10, "Asset volatility", "vol", 0.27, PERCENT, VOL, "a year")
+    page.input(10, "Asset volatility", "vol", 0.27, PERCENT, _VOL, "a year")
     page.input(11, "Growth of the covenant", "growth", 0.03, PERCENT, RATE, "a year")
     page.line(12, "Drift of log assets, m", "drift-vol^2/2", PERCENT, "a year")
 

@@ -74,11 +74,11 @@ def _front(draft: Draft) -> Page:
     page.result(15, "BBB's default probability", "bbb_pd", "G41", PERCENT, "by year 10")
     page.result(
         16,
-        "Largest pricing error",
+        "Largest pricing error (bp)",
         "pricing_error",
         "MAX(MAX(errors),-MIN(errors))",
         "0.0",
-        "bp of a riskless bond",
+        "of a riskless bond",
     )
     inexact = "No exact fit: see the sheet Errors."
     page.notice("B18", "fit", "C16<0.001", ("The premia match every price.", inexact))
@@ -345,22 +345,22 @@ def _calculated(draft: Draft) -> Page:
         "Calculate runs again.",
         _SOURCE,
     )
-    page.text("B4", "Its settings")
-    page.macro_cells("C4", "calculated_settings", TEXT, "text")
+    page.text("B5", "Its settings")
+    page.macro_cells("C5", "calculated_settings", TEXT, "text")
     years, body = _yearly(page, 25, "Martingale default probabilities")
     page.macro_cells(body, "calculated_pd", PERCENT)
     page.new_page(58)
     page.macro_cells(_yearly(page, 58, "Risk premia")[1], "calculated_premia", NUMBER)
     gap = "martingale_pd-calculated_pd"
     page.line(
-        5,
+        6,
         "Mean gap from the first sheet's",
         f"SUMPRODUCT(ABS({gap}))/COUNT(martingale_pd)",
         FINE_PERCENT,
     )
     stale = "The stored run is not that of today's inputs. Run Calculate to replace it."
     page.notice(
-        "C6", "stored_run", "C5<1E-10", ("The stored run is that of today's inputs.", stale)
+        "C7", "stored_run", "C6<1E-10", ("The stored run is that of today's inputs.", stale)
     )
     page.chart(
         "B8:J23",

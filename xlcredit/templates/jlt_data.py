@@ -95,7 +95,8 @@ def appendix_a(draft: Draft) -> Page:
     page.headings("Q28", ["Over the rating above"])
     page.down("Q30:Q35", "C{r}-C{above}", PERCENT)
     by_rating(page, 37, "Zero-coupon bond prices, per 100 of face")
-    page.inputs("C39:P45", "prices", _PRICES, NUMBER, _PER_HUNDRED)
+    page.inputs("C39:P39", "aaa_prices", _PRICES[: len(YEARS)], NUMBER, _PER_HUNDRED)
+    page.inputs("C40:P45", "prices", _PRICES[len(YEARS) :], NUMBER, _PER_HUNDRED)
     page.note(
         46,
         "The 8-year price of A cannot be read with certainty, so it is left out. Any price but "

@@ -129,6 +129,7 @@ def _shocks(draft: Draft) -> Page:
     page.line(42, "Correlation of the default times", "(C41-C40)/C40", PERCENT)
     page.checks_from(
         44,
+        ("Both bonds cost less than a riskless one", "below_riskless", "MIN(C15:C16)>0"),
         (
             "The three intensities agree with their formulas",
             "shocks",

@@ -15,6 +15,7 @@ from xlcredit.sheet.errors import CellError
 from xlcredit.sheet.kinds import Number
 from xlcredit.templates import style
 from xlcredit.templates.draft import Draft
+from xlcredit.templates.rules import Rule
 from xlcredit.templates.style import Axis, Series
 
 _MARGIN, _LABEL_WIDTH, _WIDTH = 2, 34, 13  # in characters
@@ -66,6 +67,7 @@ class Page:
     ) -> None:
         self.draft, self.name, self.last, self._width = draft, name, last, width
         self.checks: list[str] = []
+        self.rules: list[Rule] = []
         self._sheet = sheet = draft.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_default_row(_ROW_POINTS)
@@ -79,6 +81,11 @@ class Page:
         self.text("B1", title, "title")
         self.note(2, about)
         self.note(3, f"Source: {source}")
+
+    @property
+    def body(self) -> str:
+        """Everything under the line of status, as another sheet refers to it."""
+        return on_sheet(self.name, f"B5:{self.last}{self._sheet.dim_rowmax + 1}")
 
     def text(self, cell: str, text: str, look: str = "text") -> None:
         self._sheet.write_string(cell, text, self.draft.format(look))
@@ -152,22 +159,10 @@ class Page:
         """Coloured, named, and validated by the rule that the function itself applies."""
         self._fill(cells, values, self.draft.format("input", number_format))
         self.define(name, cells)
-        rule: dict[str, Any]
-        if isinstance(allowed, Number):
-            # An open bound is one float inside its limit, which a spreadsheet cannot type.
-            low, high = (
-                float(f"{bound:.12g}") for bound in (allowed.low, min(allowed.high, 1e300))
-            )
-            low += 1e-9 * (0 < allowed.low < 1e-300 or low != allowed.low)
-            high -= 1e-9 * (high != allowed.high)
-            rule = {"validate": "integer" if allowed.whole else "decimal", "criteria": "between"}
-            rule |= {"minimum": round(low, 12), "maximum": high}
-            message = f"This must be {allowed.rule}."
-        else:
-            rule, message = {"validate": "list", "source": list(allowed)}, "Choose from the list."
-        self._sheet.data_validation(
-            cells, rule | {"error_title": name[:32], "error_message": message}
+        self.rules.append(
+            rule := Rule(name, math.prod(Area.parse(cells).shape), allowed, None in values)
         )
+        self._sheet.data_validation(cells, rule.validation)
 
     def input(
         self,
@@ -203,9 +198,10 @@ class Page:
             self._sheet.insert_button(f"B{row + 1}", options | {"width": 120, "height": 30})
 
     def notice(self, cell: str, name: str, good: str, texts: tuple[str, str]) -> None:
-        """A line that `xlcredit calc` prints. It is red while `good` does not hold."""
+        """A line that is red while `good` does not hold. With a name, `xlcredit calc` prints it."""
         self.formula(cell, f'IF(IFERROR({good},FALSE),"{texts[0]}","{texts[1]}")', look="notice")
-        self.define(f"Result_{name}", cell)
+        if name:
+            self.define(f"Result_{name}", cell)
         red = self.draft.workbook.add_format({"font_color": style.BAD["font_color"]})
         rule = {"type": "formula", "criteria": f'={cell}<>"{texts[0]}"', "format": red}
         self._sheet.conditional_format(cell, rule)
@@ -223,7 +219,7 @@ class Page:
         codes = [number_format] * area.shape[1] if isinstance(number_format, str) else number_format
         formats = [self.draft.format(look, code) for code in codes]
         arguments = f"={formula}", formats[0], self._stored(area.top, area.left)
-        if area.shape != (1, 1):
+        if area.shape != (1, 1) or "TRANSPOSE(" in formula:  # even in SUMPRODUCT, for Excel
             self._sheet.write_array_formula(cells, *arguments)
             for row, column in list(area.cells())[1:]:
                 self._put(row, column, self._stored(row, column), formats[column - area.left])

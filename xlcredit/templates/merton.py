@@ -56,7 +56,7 @@ def _firm(draft: Draft) -> Page:
     page.headings("B16", ["", "Function", "Formula", ""])
     for row, label, name, formula, number_format, unit in (
         (17, "Equity", "equity", "assets*NORMSDIST(C25)-C23*NORMSDIST(C26)", NUMBER, "millions"),
-        (18, "Debt", "debt", "C23-C27", NUMBER, "millions"),
+        (18, "Debt", "debt", "C23*NORMSDIST(C26)+assets*NORMSDIST(-C25)", NUMBER, "millions"),
         (19, "Credit spread", "spread", "-LN(D18/C23)/maturity", FINE_PERCENT, "a year"),
     ):
         page.result(row, label, name, f"MERTON_{name.upper()}({_FIRM})", number_format)
@@ -97,6 +97,7 @@ def _firm(draft: Draft) -> Page:
             same("C17:C18/assets", "D17:D18/assets", 1e-10),
         ),
         ("The spread agrees with its formula", "spread", close("C19", "D19", 1e-10)),
+        ("Debt is riskless debt less the put", "put", close("(C23-C27)/C23", "C18/C23", 1e-10)),
         ("Equity and debt add up to the assets", "assets", close("(C17+C18)/assets", "1", 1e-12)),
     )
     return page
@@ -111,7 +112,7 @@ def _spreads(draft: Draft) -> Page:
         "The spread depends on the balance sheet only through the leverage d = F exp(-rT) / V. "
         "Each curve holds d fixed, so its face grows with maturity. Below a leverage of 1 it "
         "starts at 0, since assets cannot jump, and it is humped for a risky firm. Above 1 it "
-        "falls from the start. {ILLUSTRATIVE}",
+        f"falls from the start. {ILLUSTRATIVE}",
         f'{NOTES}, "Credit spread at t=0".',
     )
     maturities = [0.01, 0.25, 0.5, 1, 2, 3, 4, 5, 7, 10, 15, 20]
@@ -226,7 +227,7 @@ def _measures(draft: Draft) -> Page:
         (
             "Debt is riskless debt less the discounted risk-neutral expected loss",
             "expected_loss",
-            close("Firm!C23*(1-D29)/Result_debt", "1", 1e-10),
+            close("(1-D29)", "Result_debt/Firm!C23", 1e-10),
         ),
     )
     return page

@@ -132,7 +132,7 @@ def _bootstrap(draft: Draft) -> Page:
             repriced.append(same(f"D{top}:D{top + 4}", f"K{top}:K{top + 4}", 1e-9))
         page.verdict(f"E{19 + i}", convention, f"AND({','.join(repriced)})")
     page.text("B22", "The bonds are in order of maturity")
-    page.verdict("E22", "order", same("maturities", "C27:C31", 0))
+    page.verdict("E22", "order", "SUMPRODUCT(1*(C13:C16<=C12:C15))=0")
     page.note(
         41,
         'The notes\' formula for "recovery of face value" pays at maturity, which makes it the '
@@ -323,6 +323,7 @@ def _table_1_2(draft: Draft) -> Page:
             "par",
             close("E9*SUM(F15:H15)+H15", "1", 1e-12),
         ),
+        ("The coupons imply no negative probability", "coupons", "MIN(F17:H17,F20:H20)>=0"),
         ("JT_PD agrees with its formula", "table_1_2", same("F18:H18", "F19:H19", 1e-12)),
         (
             "The chained factors give every printed figure (n/a if the inputs are changed)",
@@ -332,7 +333,7 @@ def _table_1_2(draft: Draft) -> Page:
         ),
     )
     page.chart(
-        "B33:H47",
+        "B34:H48",
         "Default probability, given survival to the year's start",
         Axis("Year", TEXT),
         Axis("Probability", "0%", 0),
@@ -416,6 +417,7 @@ def _table_1_3(draft: Draft) -> Page:
     matches = "SUMPRODUCT((ABS(E8:E12-F8:F12)>5E-7)+(ABS(H8:H12-I8:I12)>5E-7))=0"
     page.checks_from(
         20,
+        ("The zero rates imply no negative probability", "zero_rates", "MIN(I8:I12)>=0"),
         ("JT_PD agrees with its formula", "table_1_3", same("F8:F12", "G8:G12", 1e-12)),
         (
             "The table matches to its last digit (n/a if the inputs are changed)",
@@ -425,7 +427,7 @@ def _table_1_3(draft: Draft) -> Page:
         ),
     )
     page.chart(
-        "B24:J38",
+        "B25:J39",
         "Default probability in each year",
         Axis("Year", TEXT),
         Axis("Probability", "0.0%", 0),

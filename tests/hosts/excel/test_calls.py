@@ -133,11 +133,12 @@ _LOCK_THE_SECOND = 'Range("cir_fitted").Locked = False\nSheets("Affine").Protect
 @pytest.mark.parametrize(
     ("before", "state", "why"),
     [
-        ('Range("recovery").Value = 40', "", "recovery is 40"),
-        ('Range("recovery").ClearContents', "", "recovery is blank"),
+        ('Range("recovery").Value = 40', "", "recovery, on the sheet Affine"),
+        ('Range("recovery").ClearContents', "", "must be a number at least 0"),
         ('ThisWorkbook.Names("rate").Delete', "", "no range named rate"),
         ('Sheets("Affine").Range("D15").Formula = "=1"', "", "holds a formula"),
         (f'Range("recovery").Value = 0.1\n{_LOCK_THE_SECOND}', "", "write to affine_fitted"),
+        ('Sheets("Affine").Range("C25:D35").AutoFilter 1, ">2"', "", "rows are filtered out"),
         ("", "no python", "xlcredit doctor"),
         ("", "no add-in", "xlcredit install"),
     ],

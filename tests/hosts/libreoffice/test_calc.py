@@ -127,9 +127,9 @@ def test_macros_run_from_the_menu_undo_in_one_step_and_fail_whole(office, tmp_pa
     fitted = ["cir_fitted", "Result_calibration", "maturities", "prices"]
     stored = ["calculated_pd", "martingale_pd", "calculated_settings"]
     failures = {
-        "recovery is 40": {"recovery": "40"},
-        "recovery is blank": {"recovery": ""},
-        "rate is the error": {"rate": "=1/0"},
+        "recovery, on the sheet Affine": {"recovery": "40"},
+        "must be a number at least 0": {"recovery": ""},
+        "rate, on the sheet Affine": {"rate": "=1/0"},
         "holds a formula": {"affine_fitted": "=1/50"},
         "write to affine_fitted": {"recovery": "0.1", "cir_fitted": "lock the rest"},
     }
@@ -145,7 +145,9 @@ def test_macros_run_from_the_menu_undo_in_one_step_and_fail_whole(office, tmp_pa
     _, after, undone = calibrated
     wanted = xc.cir_fit(after["maturities"], after["prices"], 0.05, 0.25, "market")
     assert np.ravel(after["cir_fitted"]) == pytest.approx(wanted, rel=1e-12)
-    assert after["Result_calibration"] == [["The parameters are calibrated to these inputs."]]
+    assert after["Result_calibration"] == [
+        ["The affine parameters are calibrated to their inputs."]
+    ]
     assert undone == pytest.approx(before)
     _, after, undone = calculated
     assert after["calculated_pd"] == after["martingale_pd"] != undone

@@ -61,6 +61,8 @@ Private Function WriteAll(ByVal book As Workbook, ByVal reply As Variant) As Str
     On Error GoTo Refused
     For i = 0 To UBound(written)
         Set target = NamedRange(book, written(i))
+        ' Excel would spread an array over the visible rows only.
+        If target.Worksheet.FilterMode Then Err.Raise 1000, , "rows are filtered out"
         ReDim grid(1 To target.Rows.Count, 1 To target.Columns.Count)
         For r = 1 To UBound(grid, 1)
             For c = 1 To UBound(grid, 2)
@@ -74,10 +76,16 @@ Private Function WriteAll(ByVal book As Workbook, ByVal reply As Variant) As Str
     Application.Calculate
     Exit Function
 Refused:
-    WriteAll = "Nothing was changed. Excel refused to write to " & written(i) & " (" & Err.Description & "). Unprotect its sheet."
+    WriteAll = "Nothing was changed. Excel refused to write to " & written(i) & " (" & Err.Description & "). Check that its sheet is neither protected nor filtered."
+    Resume TakeBack
+TakeBack:
+    On Error GoTo Stuck
     For r = 0 To i - 1
         PutValues NamedRange(book, written(r)), previous(r)
     Next r
+    Exit Function
+Stuck:
+    WriteAll = "Excel refused to write to " & written(i) & ", and to restore " & written(r) & ". Close the workbook without saving it."
 End Function
 
 Private Sub PutValues(ByVal target As Range, ByVal values As Variant)

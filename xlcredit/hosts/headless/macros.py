@@ -26,15 +26,16 @@ def choose(book: Book, name: str) -> Macro:
     areas = named_areas(book)
 
     def missing(macro: Macro) -> int:
-        return sum(each not in areas for each in macro.ranges)
+        return sum(each not in areas for each in macro.reads + macro.writes)
 
+    own = ", ".join(macro.name for macro in MACROS.values() if not missing(macro))
     named = [m for m in MACROS.values() if name.lower() in (m.name.lower(), m.key.lower())]
-    if not named:
-        own = ", ".join(macro.name for macro in MACROS.values() if not missing(macro))
-        every = ", ".join(f"{macro.name} in {macro.workbook}" for macro in MACROS.values())
-        fix = f"This workbook has {own}." if own else f"The templates have {every}."
-        raise HostError(f"There is no macro {name}. {fix}")
-    return min(named, key=missing)
+    best = min(named, key=missing, default=None)
+    if best and not (own and missing(best)):
+        return best  # which says what is missing when it runs
+    every = ", ".join(f"{macro.name} in {macro.workbook}" for macro in MACROS.values())
+    fix = f"This workbook has {own}." if own else f"The templates have {every}."
+    raise HostError(f"There is no macro {name} here. {fix}")
 
 
 def _read(book: Book, calculation: Calculation, sheet: str, area: Area) -> Found:

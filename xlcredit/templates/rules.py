@@ -1,0 +1,59 @@
+"""What an input may be: as a cell's validation, and as a formula for what was pasted past it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from xlcredit.sheet.kinds import Number
+
+
+class Rule(NamedTuple):
+    name: str
+    cells: int
+    allowed: Number | Sequence[str | int]
+    blanks: bool = False  # some of its cells may be empty
+
+    def _bounds(self, number: Number) -> tuple[float, float]:
+        """An open bound is one float inside its limit, which a spreadsheet cannot type."""
+        low, high = (float(f"{bound:.12g}") for bound in (number.low, min(number.high, 1e300)))
+        low += 1e-9 * (0 < number.low < 1e-300 or low != number.low)
+        return round(low, 12), high - 1e-9 * (high != number.high)
+
+    @property
+    def validation(self) -> dict[str, Any]:
+        rule: dict[str, Any] = {"error_title": self.name[:32]}
+        if not isinstance(self.allowed, Number):
+            choices = list(self.allowed)
+            return rule | {
+                "validate": "list",
+                "source": choices,
+                "error_message": "Choose from the list.",
+            }
+        low, high = self._bounds(self.allowed)
+        rule |= {"validate": "integer" if self.allowed.whole else "decimal", "criteria": "between"}
+        return rule | {
+            "minimum": low,
+            "maximum": high,
+            "error_message": f"This must be {self.allowed.rule}.",
+        }
+
+    @property
+    def condition(self) -> str:
+        name = self.name
+        if not isinstance(self.allowed, Number):
+            options = (f'"{each}"' if isinstance(each, str) else each for each in self.allowed)
+            return f"SUMPRODUCT(0{''.join(f'+({name}={each})' for each in options)})={self.cells}"
+        low, high = self._bounds(self.allowed)
+        filled = f"COUNTA({name})" if self.blanks else self.cells
+        whole = f",MOD(SUM({name}),1)=0" if self.allowed.whole else ""
+        return (
+            f"AND(COUNT({name})={filled},MIN({name})>={low:.12G},MAX({name})<={high:.12G}{whole})"
+        )
+
+    @property
+    def text(self) -> str:
+        """Completes "must be ..."."""
+        if not isinstance(self.allowed, Number):
+            return "one of " + ", ".join(map(str, self.allowed))
+        if self.cells == 1:
+            return self.allowed.rule if self.allowed.whole else f"a number {self.allowed.rule}"
+        return f"{'blanks or' if self.blanks else self.cells} numbers, each {self.allowed.rule}"
