@@ -286,15 +286,10 @@ def _paths(draft: Draft) -> Page:
     )
     page.steps("C38:C78", "0", "0.25", DECIMAL)
     page.formula("D38:G78", "CIR_PATHS(C10,D10,E10,F10,C38:C78,4,seed,G10,H10)", PERCENT)
-    for level, survival in zip("DEFG", "HIJK", strict=True):
-        page.formula(f"{survival}38", "1", PERCENT)
-        page.down(
-            f"{survival}39:{survival}78",
-            f"{{c}}{{above}}*EXP(-({level}{{above}}+{level}{{r}})/2*(C{{r}}-C{{above}}))",
-            PERCENT,
-        )
+    page.down("H38:K38", "1", PERCENT)
+    page.down("H39:K78", "{c}{above}*EXP(-({at[D38]}+{at[D39]})/2*$C$39)", PERCENT)
     page.formula("L38:L78", "CIR_SURVIVAL(C10,D10,E10,F10,C38:C78,G10,H10)", PERCENT)
-    page.down("M38:M78", "C$10+C$30*IF(D$10=0,C{r},(1-EXP(-D$10*C{r}))/D$10)", PERCENT)
+    page.formula("M38:M78", "C10+C30*IF(D10=0,C38:C78,(1-EXP(-D10)^C38:C78)/D10)", PERCENT)
     for cells, title, columns, mean, top in (
         ("B12:F27", "Intensity", "DEFG", "M", None),
         ("G12:M27", "Survival", "HIJK", "L", 1),
@@ -304,12 +299,12 @@ def _paths(draft: Draft) -> Page:
             Series("Expected", "C38:C78", f"{mean}38:{mean}78", "dashed", 6),
         ]
         page.chart(cells, f"{title} along each path", _BY_YEAR, Axis(title, "0%", 0, top), series)
-    many = "CIR_PATHS(C10,D10,E10,F10,C78,2000,seed,G10,H10)"
+    many = "CIR_PATHS(C10,D10,E10,F10,C78,1000,seed,G10,H10)"
     page.section(29, "Many paths")
     page.line(30, "Expected slope today, with jumps", "D10*(E10-C10)+G10*H10", PERCENT, "a year")
     page.result(
         31,
-        "Mean intensity of 2,000 paths",
+        "Mean intensity of 1,000 paths",
         "simulated_mean",
         f"AVERAGE({many})",
         PERCENT,
@@ -317,7 +312,7 @@ def _paths(draft: Draft) -> Page:
     )
     page.formula("F31", "M78", PERCENT)
     page.text("G31", "is the expected intensity", "unit")
-    page.line(32, "Its standard error", f"STDEV({many})/SQRT(2000)", PERCENT)
+    page.line(32, "Its standard error", f"STDEV({many})/SQRT(1000)", PERCENT)
     page.check(
         33,
         "That mean is within 4 standard errors of the expected intensity",
@@ -371,7 +366,7 @@ def _joint(draft: Draft) -> Page:
         PAIRWISE,
         "on thresholds or on times",
     )
-    page.input(11, "Seed", "joint_seed", 1, WHOLE, SEED, "for the second way's 4,000 paths")
+    page.input(11, "Seed", "joint_seed", 1, WHOLE, SEED, "for the second way's 2,000 paths")
     ways = ["1. Intensities", "2. And thresholds", "3. Default times"]
     page.section(30, "Both survive")
     page.headings(
@@ -394,7 +389,7 @@ def _joint(draft: Draft) -> Page:
     page.formula("F32:F41", f"JOUANIN_JOINT_SURVIVAL({pair},C32:C41)", FINE_PERCENT)
     page.formula(
         "G32:H41",
-        f"JOUANIN_COPULA_SURVIVAL({pair},C32:C41,copula_correlation,4000,joint_seed)",
+        f"JOUANIN_COPULA_SURVIVAL({pair},C32:C41,copula_correlation,2000,joint_seed)",
         FINE_PERCENT,
     )
     page.formula("I32:I41", "COPULA_CDF(D32:D41,E32:E41,copula_correlation)", FINE_PERCENT)

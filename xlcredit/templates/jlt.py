@@ -31,6 +31,11 @@ def _yearly(page: Page, row: int, title: str) -> tuple[str, str]:
     return years, f"D{row + 2}:J{row + 31}"
 
 
+def _implied(bonds: str, recovery: str) -> str:
+    """Default probabilities, kept within 0 and 1."""
+    return f"IF({bonds}>1,0,IF({bonds}<{recovery},1,(1-{bonds})/(1-{recovery})))"
+
+
 def _front(draft: Draft) -> Page:
     page = Page(
         draft,
@@ -228,13 +233,12 @@ def _errors(draft: Draft) -> Page:
     by_rating(page, 33, "The market's bond, per riskless bond")
     by_rating(page, 43, "The default probability that it implies, kept within 0 and 1")
     by_rating(page, 53, "The model's default probability")
-    data = "'Appendix A'!"
-    spread, price = f"{data}{{at[C29]}}", f"{data}{{at[C39]}}"
-    from_price = f'IF({price}="","",{price}/{data}{{c}}$39*EXP(-{data}{{c}}$29*{{c}}$34))'
-    from_spread = f"EXP(-({spread}+delta*({{c}}$34-1))*{{c}}$34)"
-    page.down("C35:P41", f'IF(source="prices",{from_price},{from_spread})', NUMBER)
+    quotes, aaa_spreads = "'Appendix A'!C39:P45", "'Appendix A'!C29:P29"
+    from_prices = f'IF({quotes}="","",{quotes}/aaa_prices*EXP(-{aaa_spreads}*years))'
+    from_spreads = "EXP(-(spreads+delta*(years-1))*years)"
+    page.formula("C35:P41", f'IF(source="prices",{from_prices},{from_spreads})', NUMBER)
     page.define("market", "C35:P41")
-    implied = "IF(market>1,0,IF(market<recovery,1,(1-market)/(1-recovery)))"
+    implied = _implied("market", "recovery")
     for name, cells, formula, number_format in (
         ("cumulative_pd", "C45:P51", f'IF(market="","",{implied})', PERCENT),
         ("model_pd", "C55:P61", "JLT_PD(matrix,years,TRANSPOSE(premia),method)", PERCENT),
@@ -303,9 +307,9 @@ def _appendix_c(draft: Draft) -> Page:
     page.down("C30:C36", quoted("{n},MATCH(horizon,years,0)"), NUMBER)
     page.formula("C40:C53", "TRANSPOSE(years)", WHOLE)
     page.down("I40:I53", quoted("MATCH(rating,B$30:B$36,0),{n}"), NUMBER)
-    for head, cells, bond in (29, "D30:H36", "$C{r}"), (39, "D40:H53", "$I{r}"):
+    for head, cells, bond in (29, "D30:H36", "C30:C36"), (39, "D40:H53", "I40:I53"):
         page.down(f"D{head}:H{head}", '"R = "&ROUND(100*{left}$9,2)&"%"', TEXT, "heading")
-        page.down(cells, f"MAX(0,MIN(1,(1-{bond})/(1-{{left}}$9)))", PERCENT)
+        page.formula(cells, _implied(bond, "recoveries"), PERCENT)
     page.note(54, "Where a price is missing, the model's stands in.")
     names = [f"=${column}$29" for column in "DEFGH"]
     page.chart(

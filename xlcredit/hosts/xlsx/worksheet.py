@@ -22,6 +22,14 @@ def text_of(item: Element) -> str:
     return "".join(run.text or "" for run in runs)
 
 
+def _child(cell: Element, tag: str) -> Element | None:
+    """`find`, without its path machinery, which is slow for a call on every cell."""
+    for i in range(len(cell)):
+        if (child := cell[i]).tag == tag:
+            return child
+    return None
+
+
 @dataclass(slots=True)
 class Formula:
     element: Element
@@ -36,6 +44,7 @@ class Worksheet:
     def __init__(self, root: Element, strings: list[str]) -> None:
         self._root, self._strings = root, strings
         self._namespace = root.tag.removesuffix("worksheet")
+        self._formula_tag, self._value_tag = f"{self._namespace}f", f"{self._namespace}v"
         self._data = root.findall(f"{self._namespace}sheetData")[0]
         self._rows: dict[int, Element] = {}
         self._disordered: set[int] = set()
@@ -54,7 +63,7 @@ class Worksheet:
                 column = position(address)[1]
                 self.cells[row, column] = cell
                 self.value((row, column))  # a damaged value shows now, not halfway through a job
-                if (element := cell.find(f"{self._namespace}f")) is None:
+                if (element := _child(cell, self._formula_tag)) is None:
                     continue
                 kind, text = element.get("t"), element.text or ""
                 if kind == "shared":
@@ -70,7 +79,8 @@ class Worksheet:
         """What the file stores for a cell."""
         if (cell := self.cells.get(place)) is None:
             return None
-        kind, stored = cell.get("t", "n"), cell.findtext(f"{self._namespace}v")
+        element = _child(cell, self._value_tag)
+        kind, stored = cell.get("t", "n"), None if element is None else element.text
         if kind == "inlineStr":
             stored = "".join(map(text_of, cell.findall(f"{self._namespace}is")))
         elif not stored:
@@ -120,8 +130,9 @@ class Worksheet:
         if value is None and place not in self.cells:
             return
         cell = self._cell(place)
-        for child in list(cell.iterchildren(f"{self._namespace}v", f"{self._namespace}is")):
-            cell.remove(child)
+        for tag in self._value_tag, f"{self._namespace}is":
+            if (child := _child(cell, tag)) is not None:
+                cell.remove(child)
         for attribute in ("t", "vm"):
             if attribute in cell.attrib:
                 del cell.attrib[attribute]
