@@ -189,8 +189,9 @@ class Page:
         book = f"{macro.workbook}.xlsx"
         self.note(
             row,
-            f"To run {macro.name}: in Excel, press its button in the .xlsm. In LibreOffice, choose "
-            f"it from the xlcredit menu. In a terminal: xlcredit run {book} {macro.name} -o {book}",
+            f"To run {macro.name}: in Excel, press its button in the .xlsm. In LibreOffice, open "
+            f"the .xlsx and choose it from the xlcredit menu. In a terminal: xlcredit run {book} "
+            f"{macro.name} -o {book}",
         )
         if self.draft.excel:
             self._sheet.set_row(row, 27)
@@ -199,7 +200,8 @@ class Page:
 
     def notice(self, cell: str, name: str, good: str, texts: tuple[str, str]) -> None:
         """A line that is red while `good` does not hold. With a name, `xlcredit calc` prints it."""
-        self.formula(cell, f'IF(IFERROR({good},FALSE),"{texts[0]}","{texts[1]}")', look="notice")
+        verdict = f'IFERROR(IF({good},"{texts[0]}","{texts[1]}"),"Some cells are errors.")'
+        self.formula(cell, verdict, look="notice")
         if name:
             self.define(f"Result_{name}", cell)
         red = self.draft.workbook.add_format({"font_color": style.BAD["font_color"]})
