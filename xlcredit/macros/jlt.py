@@ -16,7 +16,7 @@ def _calculate(matrix: Any, years: Any, cumulative_pd: Any, method: Any, setting
     pds = xlcredit.jlt_pd(matrix, range(1, premia.shape[1] + 1), premia, method)
     targets = read_cells(cumulative_pd, "cumulative_pd").values
     miss = np.nanmax(np.abs(xlcredit.jlt_pd(matrix, years, premia, method) - targets))
-    fit = "They match the prices."
+    fit = "They match the implied probabilities."
     if miss > EXACT:
         fit = f"They do not match the prices, and are up to {100 * miss:.2f} percentage points off."
     return Done(

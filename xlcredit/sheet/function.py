@@ -15,10 +15,17 @@ from xlcredit.sheet.broadcast import broadcast
 from xlcredit.sheet.cells import read_cells
 from xlcredit.sheet.errors import VALUE, CellError, ConvergenceError, InputError, XlcreditError
 from xlcredit.sheet.kinds import REQUIRED, Kind, Number, Reading, Single
-from xlcredit.sheet.lists import ListOf, Paired, pair_up
+from xlcredit.sheet.lists import ListOf, pair_up
 from xlcredit.sheet.manual import Manual, read_manual
 from xlcredit.sheet.registry import DEFINED
-from xlcredit.sheet.results import Answer, Grid, Heads, labelled_table, shared_labels, whole_table
+from xlcredit.sheet.results import (
+    Answer,
+    Grid,
+    Heads,
+    beside_times,
+    labelled_table,
+    shared_labels,
+)
 
 _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 _NO_ANSWER = "These inputs are too extreme for a finite answer. Check their units and sizes."
@@ -180,7 +187,7 @@ class Model(Function):
             return labelled_table(self._table(fixed), layout.table, readings)
         if paired and layout.beside:
             given_lists = [readings[name] for name in lists]
-            return _beside(self._table(fixed), paired, given_lists, labels)
+            return beside_times(self._table(fixed), paired, given_lists, labels)
         outcome = broadcast(
             self._guarded, fixed, ranges, layout.one_at_a_time, len(outputs) or 1, self._failure
         )
@@ -248,17 +255,6 @@ def _refuse_crossed_names(readings: dict[str, Reading]) -> None:
 def _list_labels(readings: dict[str, Reading], lists: list[str]) -> Any:
     given = [(name, readings[name].cells) for name in lists]
     return shared_labels(given, 0, given[0][1].shape[0])
-
-
-def _beside(result: Array, paired: Paired, given: list[Reading], labels: Any) -> Answer:
-    """A row of the result for each time, put back where the user had that time."""
-    table = result.reshape(len(paired.order), -1)[np.argsort(paired.order)]
-    ndim = max(result.ndim * (result.ndim > 1), *(each.cells.ndim for each in given))
-    if all(each.value.transposed for each in given):
-        return whole_table(table.T, ndim)
-    if labels is None or given[0].value.transposed:  # a row's index does not label its times
-        return whole_table(table, ndim)
-    return whole_table(table, result.ndim, labels[paired.rows])
 
 
 def worksheet_function(

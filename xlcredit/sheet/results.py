@@ -12,6 +12,7 @@ from xlcredit.sheet.broadcast import Outcome
 from xlcredit.sheet.cells import Cells
 from xlcredit.sheet.errors import CellError, ConvergenceError, InputError
 from xlcredit.sheet.kinds import Reading
+from xlcredit.sheet.lists import Paired
 
 Value: TypeAlias = float | str | bool | CellError | None
 Grid: TypeAlias = list[list[Value]]
@@ -62,10 +63,21 @@ class Answer:
         return table if self.ndim == 2 else table[:, 0] if self.ndim else float(table[0, 0])
 
 
-def whole_table(table: Array, ndim: int, index: Any = None, columns: Any = None) -> Answer:
+def _whole_table(table: Array, ndim: int, index: Any = None, columns: Any = None) -> Answer:
     failed = np.zeros(table.size, dtype=bool)
     outcome = Outcome(table.reshape(-1, 1), table.shape, failed, ConvergenceError)
     return Answer(outcome, ndim, (), index, columns)
+
+
+def beside_times(result: Array, paired: Paired, given: list[Reading], labels: Any) -> Answer:
+    """A row of the result for each time, put back where the user had that time."""
+    table = result.reshape(len(paired.order), -1)[np.argsort(paired.order)]
+    ndim = max(result.ndim * (result.ndim > 1), *(each.cells.ndim for each in given))
+    if all(each.value.transposed for each in given):
+        return _whole_table(table.T, ndim)
+    if labels is None or given[0].value.transposed:  # a row's index does not label its times
+        return _whole_table(table, ndim)
+    return _whole_table(table, result.ndim, labels[paired.rows])
 
 
 def labelled_table(
@@ -83,8 +95,8 @@ def labelled_table(
         return range(1, count + 1)
 
     if all(each.cells.pandas is None for each in readings.values()):
-        return whole_table(table, 2)
-    return whole_table(table, 2, *map(labels, heads, table.shape))
+        return _whole_table(table, 2)
+    return _whole_table(table, 2, *map(labels, heads, table.shape))
 
 
 def shared_labels(given: Iterable[tuple[str, Cells]], axis: int, size: int) -> Any:
