@@ -32,7 +32,7 @@ def _search(errors: Callable[[Array], Array], start: Array, bounds: tuple[Array,
         return 1e6 * errors(x)  # the solver's test on the gradient is absolute
 
     within = np.clip(start, *bounds)
-    return least_squares(scaled, within, bounds=bounds, ftol=1e-9, xtol=1e-10, max_nfev=80).x
+    return least_squares(scaled, within, "3-point", bounds, ftol=1e-12, xtol=1e-10, max_nfev=80).x
 
 
 class _Fit:
@@ -109,7 +109,7 @@ class _Fit:
 
 
 @worksheet_function(
-    example=([1, 2, 3, 5, 7], [0.9388, 0.8793, 0.8224, 0.7181, 0.6264], 0.05, 0.4),
+    example=([1, 2, 5, 10, 20], [0.8799, 0.7919, 0.6229, 0.4465, 0.237], 0.05, 0.4),
     shared=HELP,
     outputs=(*PARAMETERS, "rmse"),
     broadcasts=False,
