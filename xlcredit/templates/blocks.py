@@ -62,12 +62,11 @@ def curves(names: Sequence[str], x: str, columns: str, look: str = "marked") -> 
     ]
 
 
-def across(x: str, top: int, look: str = "marked") -> list[Series]:
+def across(x: str, top: int) -> list[Series]:
     """A series for each rating's row, from `top`, over the columns of `x`."""
     first, last = (end[0] for end in x.split(":"))
     return [
-        Series(rating, x, f"{first}{row}:{last}{row}", look)
-        for row, rating in enumerate(RATINGS, top)
+        Series(rating, x, f"{first}{row}:{last}{row}") for row, rating in enumerate(RATINGS, top)
     ]
 
 

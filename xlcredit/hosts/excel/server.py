@@ -58,7 +58,7 @@ def call(*given):  # type: ignore[no-untyped-def]  # xlwings would take hints fo
 @xlwings.ret(convert="raw")
 def macro_ranges(key):  # type: ignore[no-untyped-def]
     """The names that a macro reads or writes, with spaces between them."""
-    return " ".join(macros.MACROS[key].ranges) if key in macros.MACROS else ""
+    return " ".join(macros.ranges_of(key))
 
 
 def _found(state: str, cells: Any) -> macros.Found:

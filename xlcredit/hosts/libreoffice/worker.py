@@ -37,10 +37,6 @@ def answer(name: str, arguments: list[Any]) -> list[list[Any]]:
     return [[[cell.code] if isinstance(cell, CellError) else cell for cell in row] for row in grid]
 
 
-def macro_ranges(key: str) -> tuple[str, ...]:
-    return macros.MACROS[key].ranges if key in macros.MACROS else ()
-
-
 def macro_run(key: str, ranges: dict[str, Any]) -> tuple[dict[str, Any], str]:
     """What to write, and the message. Calc reads a blank cell as "", and an error as None."""
 
@@ -59,7 +55,7 @@ def macro_run(key: str, ranges: dict[str, Any]) -> tuple[dict[str, Any], str]:
 
 def main() -> None:
     replies, sys.stdout = sys.stdout.buffer, sys.stderr  # a stray print must not become a reply
-    jobs: dict[str, Callable[..., Any]] = {"macro_ranges": macro_ranges, "macro_run": macro_run}
+    jobs: dict[str, Callable[..., Any]] = {"macro_ranges": macros.ranges_of, "macro_run": macro_run}
     for request in sys.stdin.buffer:
         name, arguments = json.loads(request)
         reply = jobs[name](*arguments) if name in jobs else answer(name, arguments)

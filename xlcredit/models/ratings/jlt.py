@@ -28,12 +28,19 @@ HELP = {
 }
 
 
-def premium_terms(matrix: Array, method: str) -> tuple[Array, Array, Array]:
-    """The step's rows, without default's, are `base + premium * slope`, up to a largest premium."""
-    rows, (size, states) = matrix[:-1], (len(matrix) - 1, len(matrix))
-    base = np.eye(size, states) if method == "jlt" else np.eye(states)[[-1] * size]
-    # What a premium adds to the other entries comes out of this one, which must not go below 0.
-    return base, rows - base, 1 / (1 - (rows * base).sum(axis=1))
+class Steps:
+    """One-year matrices whose rows, but for default's, are `base + premium * slope`."""
+
+    def __init__(self, matrix: Array, method: str) -> None:
+        rows, self.default_row, size = matrix[:-1], matrix[-1], len(matrix) - 1
+        self._base = np.eye(size, size + 1) if method == "jlt" else np.eye(size + 1)[[-1] * size]
+        self.slope = rows - self._base
+        # What a premium adds to the other entries comes out of one, which must not go below 0.
+        self.most = 1 / (1 - (rows * self._base).sum(axis=1))
+
+    def at(self, premia: Array) -> Array:
+        rows = np.maximum(self._base + premia[:, None] * self.slope, 0)
+        return np.vstack([rows, self.default_row])
 
 
 def risk_neutral_step(chain: Chain, premia: Array, year: int, method: str) -> Array:
@@ -42,18 +49,18 @@ def risk_neutral_step(chain: Chain, premia: Array, year: int, method: str) -> Ar
         if method != "jlt":
             raise InputError('method "kk" needs a one-year matrix, but matrix is a generator.')
         return np.asarray(np.append(premia, 1.0)[:, None] * chain.matrix)
-    base, slope, most = premium_terms(chain.matrix, method)
-    if len(over := np.flatnonzero(premia > most * (1 + 1e-12))):
+    steps = Steps(chain.matrix, method)
+    if len(over := np.flatnonzero(premia > steps.most * (1 + 1e-12))):
         i, chance = over[0], "keeping that rating" if method == "jlt" else "default"
         raise OutOfRangeError(
             f"premia for rating {i + 1} in year {year} is {premia[i]:.10g}, which makes the chance "
-            f"of {chance} negative. Type at most {at_most(most[i])}."
+            f"of {chance} negative. Type at most {at_most(steps.most[i])}."
         )
-    return np.vstack([np.clip(base + premia[:, None] * slope, 0, None), chain.matrix[-1]])
+    return steps.at(premia)
 
 
 class _Migration:
-    """The risk-neutral chain. Each year's step and generator is worked out once, on first use."""
+    """The risk-neutral chain. Earlier years and generators are worked out once, on first use."""
 
     def __init__(self, chain: Chain, premia: Array | None, method: str) -> None:
         self._chain, self._method = chain, method

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from xlcredit.models.ratings import jlt
-from xlcredit.models.ratings.jlt import Method, premium_terms
+from xlcredit.models.ratings.jlt import Method, Steps
 from xlcredit.models.ratings.matrix import Transitions
 from xlcredit.models.ratings.yearly import PREMIUM, PdTable, pds_by_year
 from xlcredit.numerics.arrays import Array, Mask
@@ -24,25 +24,21 @@ class _Bootstrap:
     """Premia that are flat between the priced years, found one such segment after another."""
 
     def __init__(self, matrix: Array, method: str, years: int) -> None:
-        self._base, self._slope, most = premium_terms(matrix, method)
-        self._most, self._default_row = np.minimum(most, PREMIUM.high), matrix[-1]
+        self._steps = Steps(matrix, method)
+        self._most = np.minimum(self._steps.most, PREMIUM.high)
         # With no defaults of its own, a rating's premium shows only in the next year's defaults.
-        self._lags = self._slope[:, -1] == 0
-        self.premia = np.ones((years, len(most)))
+        self._lags = self._steps.slope[:, -1] == 0
+        self.premia = np.ones((years, len(self._most)))
         self._done, self._reached = 0, np.eye(len(matrix))[:-1]  # the years that are settled
-
-    def _step(self, premia: Array) -> Array:
-        rows = np.maximum(self._base + premia[:, None] * self._slope, 0)
-        return np.vstack([rows, self._default_row])
 
     def _model(self, premia: Array, moves: Mask) -> tuple[Array, Array]:
         """Default probabilities after these years, and their slopes in the premia that move."""
-        steps, reached = [*map(self._step, premia)], [self._reached]
+        steps, reached = [*map(self._steps.at, premia)], [self._reached]
         for step in steps:
             reached.append(reached[-1] @ step)
-        slopes, ahead = np.zeros((len(self._most),) * 2), self._default_row
+        slopes, ahead = np.zeros((len(self._most),) * 2), self._steps.default_row
         for year in reversed(range(len(steps))):
-            slopes += reached[year][:, :-1] * (self._slope @ ahead) * moves[year]
+            slopes += reached[year][:, :-1] * (self._steps.slope @ ahead) * moves[year]
             ahead = steps[year] @ ahead
         return reached[-1][:, -1], slopes
 
@@ -84,7 +80,7 @@ class _Bootstrap:
             now, (errors, slopes) = trial, found
         premia[:], self.premia[end:] = np.where(moves, now, premia), now
         for year in range(self._done, end - 1):
-            self._reached = self._reached @ self._step(self.premia[year])
+            self._reached = self._reached @ self._steps.at(self.premia[year])
         self._done, misses = end - 1, np.zeros(len(target))
         misses[priced] = errors
         return misses
