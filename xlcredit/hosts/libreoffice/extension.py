@@ -123,6 +123,14 @@ def _source(name: str) -> str:
     return (resources.files(__package__) / name).read_text("utf-8")
 
 
+def _library(elements: str) -> str:
+    return (
+        f'{_XML}<library:library xmlns:library="http://openoffice.org/2000/library" '
+        'library:name="xlcredit" library:readonly="true" library:passwordprotected="false">\n'
+        f"{elements}</library:library>\n"
+    )
+
+
 def _name_binder() -> dict[str, str]:
     """A Basic library, and the setting that runs it when a file has loaded."""
     code = _source("bind_names.bas").replace("{names}", "|".join(registry.names()).lower())
@@ -133,11 +141,8 @@ def _name_binder() -> dict[str, str]:
         "Events.xcu": _configuration(
             "Events", _node("ApplicationEvents", _node("Bindings", binding, new=False), new=False)
         ),
-        "xlcredit/script.xlb": (
-            f'{_XML}<library:library xmlns:library="http://openoffice.org/2000/library" '
-            'library:name="xlcredit" library:readonly="true" library:passwordprotected="false">\n'
-            '<library:element library:name="Names"/>\n</library:library>\n'
-        ),
+        "xlcredit/script.xlb": _library('<library:element library:name="Names"/>\n'),
+        "xlcredit/dialog.xlb": _library(""),  # without it, every file opens with an error
         "xlcredit/Names.xba": (
             f'{_XML}<script:module xmlns:script="http://openoffice.org/2000/script" '
             f'script:name="Names" script:language="StarBasic">{escape(code)}</script:module>\n'
