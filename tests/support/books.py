@@ -2,6 +2,8 @@
 
 import functools
 import io
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -87,3 +89,12 @@ def with_inputs(content, **inputs):
 
 def run(*arguments):
     return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def run_released(release, *arguments, python=sys.executable, **options):
+    """A release's own command line. What it installs starts this Python, and so today's package."""
+    code = "import xlcredit.cli as c; assert c.__file__.startswith(sys.argv.pop(1)); c.main()"
+    code = f"import sys; sys.path.insert(0, sys.argv[1]); {code}"
+    command = [python, "-c", code, release, *arguments]
+    done = subprocess.run(command, capture_output=True, check=False, **options)
+    assert done.returncode == 0, done

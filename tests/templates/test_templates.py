@@ -9,6 +9,7 @@ from xlcredit.hosts.headless.engine import calculate
 from xlcredit.hosts.headless.macros import named_areas
 from xlcredit.hosts.report import report
 from xlcredit.hosts.xlsx.addresses import position
+from xlcredit.hosts.xlsx.formulas import calls_ours
 from xlcredit.sheet import registry
 from xlcredit.templates import TEMPLATES, build
 
@@ -54,6 +55,16 @@ def test_all_checks_pass_and_the_stored_top_line_says_so(file):
     assert first.value(position("B4")) == f"All checks pass ({len(found.checks)})"
     for sheet in opened(committed(file)).sheets.values():
         assert (4, 2) not in sheet.formulas or sheet.value((4, 2)).startswith("All checks pass")
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_every_banner_is_worked_out_on_opening_and_asks_the_addin(file):
+    """test_window.py opens some of them with no add-in."""
+    sheets = opened(committed(file)).sheets.values()
+    banners = [sheet.formulas[4, 2] for sheet in sheets if (4, 2) in sheet.formulas]
+    assert banners and not any(each.area for each in banners)  # Excel merges no array formula
+    for each in banners:
+        assert calls_ours(each.text) and "NOW()" in each.text and "xlcredit install" in each.text
 
 
 @pytest.mark.parametrize("name", TEMPLATES)

@@ -1,10 +1,15 @@
 """How a spreadsheet program starts the Python that xlcredit is installed in."""
 
+import math
 import site
 import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
+
+from xlcredit.sheet import registry
+
+PROBE = "MERTON_SPREAD", 100.0, 70.0, 0.05, 0.25, 5.0  # what `xlcredit doctor` has each host price
 
 
 class Finding(NamedTuple):
@@ -12,6 +17,16 @@ class Finding(NamedTuple):
 
     ok: bool
     text: str
+
+
+def is_probes_price(value: object) -> bool:
+    name, *arguments = PROBE
+    price = registry.find(name).for_python()(*arguments)
+    return isinstance(value, float) and math.isclose(value, price)
+
+
+def in_user_site() -> bool:
+    return bool(site.ENABLE_USER_SITE) and site.getusersitepackages() in sys.path
 
 
 def interpreter(windowless: bool = True) -> list[str]:
@@ -22,8 +37,7 @@ def interpreter(windowless: bool = True) -> list[str]:
     python = Path(sys.executable)
     if windowless and (quiet := python.with_name("pythonw.exe")).exists():
         python = quiet
-    in_user_site = site.ENABLE_USER_SITE and site.getusersitepackages() in sys.path
-    return [str(python), *(["-E", "-P"] if in_user_site else ["-I"]), "-B"]
+    return [str(python), *(["-E", "-P"] if in_user_site() else ["-I"]), "-B"]
 
 
 def can_price(command: list[str], *modules: str) -> Finding:

@@ -23,6 +23,8 @@ _LEGEND = (
     "Yellow cells are inputs, blue cells call xlcredit, grey italics are published figures, and "
     "the rest is plain formulas."
 )
+_NO_ADD_IN = "Run xlcredit install, open this file again, and in Excel enable its macros."
+_NO_EXTENSION = "Run xlcredit install, and open this file again. In Excel, open the .xlsm."
 
 
 def absolute(cells: str) -> str:
@@ -316,11 +318,15 @@ class Page:
             + "".join(f'+COUNTIF({page.body},"{verdict}")' for page in pages)
             for verdict in (FAIL, PASS)
         )
-        self._sheet.merge_range(f"B{row}:{self.last}{row}", "", self.draft.format("status"))
+        self._sheet.merge_range(f"B{row}:{self.last}{row}", "", look := self.draft.format("status"))
         verdict = (
             f'IF({failed}>0,"Checks that fail: "&({failed}),"All checks pass ("&({passed})&")")'
         )
-        self.formula(f"B{row}", verdict, look="status")
+        # A file opens with its stored values. NOW has this one worked out again, add-in or not.
+        answers = "ISNUMBER(SURVIVAL_PROB(1,1+0*NOW()))"
+        advice = _NO_ADD_IN if self.draft.excel else _NO_EXTENSION
+        line = f'=IF({answers},{verdict},"xlcredit does not answer. {advice}")'
+        self._sheet.write_formula(f"B{row}", line, look, self._stored(row, 2))
         self._colour(f"B{row}", f'LEFT(B{row},3)="All"', f'LEFT(B{row},3)<>"All"')
         self._sheet.set_row(row - 1, 22)
 

@@ -43,7 +43,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "notice": {"bold": True},
     "total": {"align": "right", "bold": True, "top": 1, "top_color": MUTED},
     "verdict": {"align": "center", "bold": True, "font_color": MUTED},
-    "status": {"bold": True, "font_size": 12, "indent": 1},
+    "status": {"bold": True, "font_size": 12, "indent": 1, "shrink": True},
 }
 GOOD = {"font_color": "#1E6B34", "bg_color": "#DFF3E3"}
 BAD = {"font_color": "#B42318", "bg_color": "#FDE3E1"}

@@ -19,6 +19,7 @@ from support.books import (
     opened,
     roughly,
     run,
+    run_released,
     saved,
     values_of,
     with_inputs,
@@ -30,6 +31,7 @@ from support.scenarios import SCENARIOS
 import xlcredit as xc
 from xlcredit.hosts.headless.engine import calculate
 from xlcredit.hosts.libreoffice.calculate import calculate_in
+from xlcredit.hosts.libreoffice.office import Office
 from xlcredit.hosts.report import report
 from xlcredit.sheet import registry
 from xlcredit.sheet.errors import CellError
@@ -56,6 +58,11 @@ def test_binding_names_leaves_text_alone_and_calcs_copy_works_headless(office):
     stored = [opened(copy).sheets["Sheet"].value((row, 1)) for row in (1, 2, 3)]
     assert stored == [pytest.approx(SPREAD_VALUE), SPREAD.lower(), SPREAD.lower()]
     assert values_of(copy)["A1"] == pytest.approx(SPREAD_VALUE)
+
+
+def test_a_defined_name_that_calls_a_function_is_bound_too(office):
+    copy = office.convert(written({"A1": "=2*spread"}, {"spread": SPREAD}), "xlsx")
+    assert opened(copy).sheets["Sheet"].value((1, 1)) == pytest.approx(2 * SPREAD_VALUE)
 
 
 def test_values_are_calcs_own_and_errors_have_reasons(office):
@@ -112,10 +119,15 @@ def test_the_command_line(soffice):
 def inside_calc(office, *job):
     if sys.platform != "linux":
         pytest.skip("uses the distribution's Python and pgrep")
-    script = Path(__file__).with_name("inside_calc.py").read_text()
+    script = Path(__file__).with_name("inside_calc.py").read_text("utf-8")
     command = ["/usr/bin/python3", "-c", script, str(office.soffice), json.dumps(job)]
     done = subprocess.run(
-        command, env=office.environment(), capture_output=True, text=True, timeout=180, check=False
+        command,
+        env=office.environment(),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=180,
+        check=False,
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
@@ -174,10 +186,30 @@ def test_the_wizard_has_help_and_a_killed_worker_restarts(office):
     assert seen["values"] == pytest.approx([SPREAD_VALUE] * 2)
 
 
-def test_install_doctor_and_uninstall(soffice, tmp_path, monkeypatch):
+@pytest.fixture
+def users_office(soffice, tmp_path, monkeypatch):
+    """The command line takes an empty folder for the user's own settings."""
     for variable in "UserInstallation", "UNO_SHARED_PACKAGES":
         (tmp_path / variable).mkdir()
         monkeypatch.setenv(variable, (tmp_path / variable).as_uri())
+    return Office(soffice)
+
+
+def test_a_released_extension_still_prices_and_doctor_asks_for_the_new_one(users_office, release):
+    host = "--host", "libreoffice"
+    run_released(release, "install", *host)
+    had = (release / "udfs.bas").read_text("ascii")
+    calls = [call for call in CALLS if f"Function {call[0]}(" in had]
+    content, areas = sheet_of_calls(calls)
+    sheet = opened(users_office.convert(content, "xlsx")).sheets["My calls"]
+    for area, call in zip(areas, calls, strict=True):
+        assert_same(grid_at(sheet.value, area), expected(*call))
+    old = run("doctor", *host)
+    assert old.exit_code == 1 and "prices a formula, but was built for another" in old.output
+    assert [run(command, *host).exit_code for command in ("install", "doctor")] == [0, 0]
+
+
+def test_install_doctor_and_uninstall(users_office, tmp_path):
     host = "--host", "libreoffice"
     before = run("doctor", *host)
     assert before.exit_code == 1 and "xlcredit install" in before.output
@@ -185,7 +217,9 @@ def test_install_doctor_and_uninstall(soffice, tmp_path, monkeypatch):
     assert run("doctor", *host).exit_code == 0
 
     (settings,) = tmp_path.rglob("settings.json")
-    settings.write_text(settings.read_text().replace(json.dumps(sys.executable), '"moved"'))
+    settings.write_text(
+        settings.read_text("utf-8").replace(json.dumps(sys.executable), '"moved"'), "utf-8"
+    )
     broken = run("doctor", *host)
     assert broken.exit_code == 1 and "does not price" in broken.output
 

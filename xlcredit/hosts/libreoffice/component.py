@@ -6,21 +6,21 @@ each call as a line of JSON to one worker in the environment where xlcredit is i
 
 from __future__ import annotations
 
-import contextlib
 import datetime
 import json
-import os
 import struct
-import subprocess
-import threading
 import time
 from pathlib import Path
 from typing import Any
 
 import uno
 import unohelper
+from com.sun.star.awt import XCallback
 from com.sun.star.task import XJob, XJobExecutor
+from com.sun.star.util import XChangesListener
 from xlcredit_blanks import Survey
+from xlcredit_pipe import Worker
+from xlcredit_spreading import Edits
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
 _FORMULAS, _OK_BUTTON = 16, 1
@@ -36,47 +36,7 @@ def _error(number: int) -> float:
 _ERRORS = {"#NUM!": _error(503), "#VALUE!": _error(519)}
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self._process: Any = None
-        self._lock = threading.Lock()
-
-    def _start(self) -> None:
-        environment = dict(os.environ)
-        environment.pop("LD_LIBRARY_PATH", None)  # LibreOffice points it at its own libraries
-        self._process = subprocess.Popen(
-            _SETTINGS["command"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=environment,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-    def _stop(self) -> None:
-        if self._process:
-            self._process.kill()
-            with contextlib.suppress(OSError):
-                self._process.communicate()
-        self._process = None
-
-    def ask(self, name: str, arguments: Any, start: int = 0) -> Any:
-        """The worker's reply, or None if it dies and so does a new one."""
-        request = json.dumps([name, arguments, start]).encode() + b"\n"
-        with self._lock:
-            for _ in range(2):
-                try:
-                    if not self._process:
-                        self._start()
-                    self._process.stdin.write(request)
-                    self._process.stdin.flush()
-                    return json.loads(self._process.stdout.readline())
-                except (OSError, ValueError):
-                    self._stop()
-        return None
-
-
-_WORKER = _Worker()
+_WORKER = Worker(_SETTINGS["command"])
 
 
 def _start_of_dates(document: Any) -> int:
@@ -209,6 +169,11 @@ def _run_macro(book: Any, key: str) -> str:
     return refusal or str(message)
 
 
+def _tell(frame: Any, message: str, kind: str) -> None:
+    window, box = frame.getContainerWindow(), uno.Enum("com.sun.star.awt.MessageBoxType", kind)
+    window.getToolkit().createMessageBox(window, box, _OK_BUTTON, "xlcredit", message).execute()
+
+
 class Macros(unohelper.Base, XJob, XJobExecutor):  # type: ignore[misc]
     def __init__(self, context: Any) -> None:
         self._desktop = context.getValueByName("/singletons/com.sun.star.frame.theDesktop")
@@ -221,15 +186,30 @@ class Macros(unohelper.Base, XJob, XJobExecutor):  # type: ignore[misc]
     def trigger(self, key: str) -> None:
         """For the menu."""
         message = _run_macro(self._desktop.getCurrentComponent(), key)
-        window = self._desktop.getCurrentFrame().getContainerWindow()
-        kind = uno.Enum("com.sun.star.awt.MessageBoxType", "MESSAGEBOX")
-        window.getToolkit().createMessageBox(
-            window, kind, _OK_BUTTON, "xlcredit", message
-        ).execute()
+        _tell(self._desktop.getCurrentFrame(), message, "MESSAGEBOX")
+
+
+class Spreader(unohelper.Base, XChangesListener, XCallback):  # type: ignore[misc]
+    """listeners.bas passes the user's edits on to this."""
+
+    def __init__(self, context: Any) -> None:
+        self._later = context.ServiceManager.createInstance("com.sun.star.awt.AsyncCallback")
+        self._books: dict[str, Edits] = {}
+
+    def changesOccurred(self, edit: Any) -> None:
+        book = edit.Source
+        edits = self._books.setdefault(book.RuntimeUID, Edits())
+        with _WORKER.reusing_replies():
+            messages = edits.after(book, edit.Changes)
+        if messages:  # Calc is still in the middle of the edit
+            self._later.addCallback(self, (book.CurrentController.Frame, "\n\n".join(messages)))
+
+    def notify(self, warning: tuple[Any, str]) -> None:
+        _tell(*warning, "WARNINGBOX")
 
 
 # Calc finds the service through CalcAddIns.xcu and starts it on first use. Declaring the AddIn
 # service as well would start Python for every spreadsheet that the user opens.
 g_ImplementationHelper = unohelper.ImplementationHelper()
-for _class, _service in (Functions, _SETTINGS["service"]), (Macros, _SETTINGS["macros"]):
-    g_ImplementationHelper.addImplementation(_class, _service, (_service,))
+for _class, _key in (Functions, "service"), (Macros, "macros"), (Spreader, "spreader"):
+    g_ImplementationHelper.addImplementation(_class, _SETTINGS[_key], (_SETTINGS[_key],))

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from xml.sax.saxutils import escape
 
 from xlcredit import __version__
+from xlcredit.hosts.excel import vba
 from xlcredit.hosts.python import interpreter
 from xlcredit.macros import MACROS
 from xlcredit.sheet import registry
@@ -15,6 +16,7 @@ IDENTIFIER = "org.xlcredit"
 # Saved workbooks hold this before each function's name, so it can never change.
 SERVICE = "org.xlcredit.Functions"
 MACRO_SERVICE = "org.xlcredit.Macros"
+SPREADER = "org.xlcredit.Spreader"
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NUMBERED = 28
 _GRID = "sequence< sequence< any > >"
@@ -131,21 +133,27 @@ def _library(elements: str) -> str:
     )
 
 
-def _name_binder() -> dict[str, str]:
-    """A Basic library, and the setting that runs it when a file has loaded."""
-    code = _source("bind_names.bas").replace("{names}", "|".join(registry.names()).lower())
-    code = code.replace("{service}", SERVICE)
-    url = "vnd.sun.star.script:xlcredit.Names.BindNames?language=Basic&location=application"
-    binding = _node("OnLoadFinished", _property("BindingURL", url, localised=False))
+def _listeners() -> dict[str, str]:
+    """A Basic library, and the setting that runs it when LibreOffice starts."""
+    code = _source("listeners.bas").format_map(
+        {
+            "names": "|".join(registry.names()).lower(),
+            "service": SERVICE,
+            "spreader": SPREADER,
+            "wrappers": vba.MODULE,
+        }
+    )
+    url = "vnd.sun.star.script:xlcredit.Listeners.Listen?language=Basic&location=application"
+    binding = _node("OnStartApp", _property("BindingURL", url, localised=False))
     return {
         "Events.xcu": _configuration(
             "Events", _node("ApplicationEvents", _node("Bindings", binding, new=False), new=False)
         ),
-        "xlcredit/script.xlb": _library('<library:element library:name="Names"/>\n'),
+        "xlcredit/script.xlb": _library('<library:element library:name="Listeners"/>\n'),
         "xlcredit/dialog.xlb": _library(""),  # without it, every file opens with an error
-        "xlcredit/Names.xba": (
+        "xlcredit/Listeners.xba": (
             f'{_XML}<script:module xmlns:script="http://openoffice.org/2000/script" '
-            f'script:name="Names" script:language="StarBasic">{escape(code)}</script:module>\n'
+            f'script:name="Listeners" script:language="StarBasic">{escape(code)}</script:module>\n'
         ),
     }
 
@@ -157,6 +165,7 @@ def extension_files() -> dict[str, bytes]:
     settings = {
         "service": SERVICE,
         "macros": MACRO_SERVICE,
+        "spreader": SPREADER,
         "command": [*interpreter(windowless=False), "-m", "xlcredit.hosts.libreoffice.worker"],
         "functions": {
             each.name: [arguments_of(each)[-1].repeated, each.dated] for each in functions
@@ -183,9 +192,11 @@ def extension_files() -> dict[str, bytes]:
             "CalcAddIns", _node("AddInInfo", _node(SERVICE, entries), new=False)
         ),
         "Addons.xcu": _menu(),
-        **_name_binder(),
+        **_listeners(),
         "settings.json": json.dumps(settings, indent=1),
         "xlcredit_component.py": _source("component.py"),
         "pythonpath/xlcredit_blanks.py": _source("blanks.py"),
+        "pythonpath/xlcredit_pipe.py": _source("pipe.py"),
+        "pythonpath/xlcredit_spreading.py": _source("spreading.py"),
     }
     return {name: text.encode() for name, text in files.items()}

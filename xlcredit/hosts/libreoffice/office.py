@@ -1,6 +1,7 @@
 """Finding and running LibreOffice, and adding the extension to it."""
 
 import contextlib
+import hashlib
 import os
 import shutil
 import signal
@@ -35,6 +36,12 @@ def find_soffice() -> Path | None:
     return next((path.resolve() for path in map(Path, found) if path.is_absolute()), None)
 
 
+def _extension() -> tuple[str, bytes]:
+    """LibreOffice lists the file's name, so that tells one build from another."""
+    content = zipped(extension_files())
+    return f"xlcredit-{hashlib.sha256(content).hexdigest()[:12]}.oxt", content
+
+
 @dataclass(frozen=True)
 class Office:
     """The user's LibreOffice, or with `home` one whose settings and extensions all live there."""
@@ -66,7 +73,7 @@ class Office:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                text=True,
+                encoding="utf-8",
                 errors="replace",
                 start_new_session=True,
             )
@@ -91,7 +98,9 @@ class Office:
         return self._run(program, command, *scope, *arguments)
 
     def _change(self, command: str, *arguments: str) -> None:
-        if (done := self._unopkg(command, *arguments)).returncode:
+        if not self._unopkg(command, *arguments).returncode:
+            return
+        if (done := self._unopkg(command, *arguments)).returncode:  # now and then it just dies
             detail = " ".join(done.stdout.split())[:200]
             raise HostError(
                 f"LibreOffice could not {command} the extension ({detail}). Close LibreOffice and "
@@ -101,10 +110,14 @@ class Office:
     def has_extension(self) -> bool:
         return self._unopkg("list", IDENTIFIER).returncode == 0
 
+    def is_up_to_date(self) -> bool:
+        listed = self._unopkg("list", IDENTIFIER).stdout.replace("\0", "")  # UTF-16 on Windows
+        return _extension()[0] in listed
+
     def install(self) -> None:
+        name, content = _extension()
         with tempfile.TemporaryDirectory(prefix="xlcredit-") as folder:
-            archive = Path(folder, "xlcredit.oxt")
-            archive.write_bytes(zipped(extension_files()))
+            (archive := Path(folder, name)).write_bytes(content)
             self._change("add", "--force", str(archive))
 
     def uninstall(self) -> bool:
