@@ -1176,6 +1176,7 @@ End Function
 
 ' Sends a call to Python. XLPy is the xlcredit add-in's own loader, or else xlwings' add-in.
 Private Function XlcreditPrice(ByVal functionName As String, ByVal given As Variant) As Variant
+    Const SERVER_MODULE As String = "xlcredit.hosts.excel.server"
     Dim request() As Variant
     Dim entry As String
     Dim i As Long
@@ -1192,7 +1193,12 @@ Private Function XlcreditPrice(ByVal functionName As String, ByVal given As Vari
             request(i - LBound(given) + 1) = given(i)
         End If
     Next i
-    XlcreditPrice = XlcreditCells(XLPy().CallUDF("xlcredit.hosts.excel.server", entry, request))
+    If XlcreditInWizard() Then
+        ' An error and not a note, so that nothing could ever add it up.
+        XlcreditPrice = CVErr(2042)
+        If XlcreditPython().CallUDF(SERVER_MODULE, "is_slow", request) = 1 Then Exit Function
+    End If
+    XlcreditPrice = XlcreditCells(XlcreditPython().CallUDF(SERVER_MODULE, entry, request))
     Exit Function
 Failed:
     If functionName = "XLCREDIT_WHY" Then
@@ -1200,6 +1206,31 @@ Failed:
     Else
         XlcreditPrice = CVErr(2015)
     End If
+End Function
+
+' A start that fails takes seconds, so the cells that follow are given the same failure at once.
+Private Function XlcreditPython() As Variant
+    Const PAUSE_SECONDS As Long = 15
+    Static failure As String
+    Static failedAt As Single
+
+    If Len(failure) > 0 And Abs(Timer - failedAt) < PAUSE_SECONDS Then Err.Raise 1000, , failure
+    On Error GoTo Failed
+    Set XlcreditPython = XLPy()
+    failure = ""
+    Exit Function
+Failed:
+    failure = Err.Description
+    failedAt = Timer
+    Err.Raise 1000, , failure
+End Function
+
+' Excel turns its toolbar commands off while the function wizard is open.
+Private Function XlcreditInWizard() As Boolean
+    On Error GoTo Unknown
+    If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
+    XlcreditInWizard = TypeName(Application.Caller) = "Range"
+Unknown:
 End Function
 
 ' Dates are counted as in the calling cell's workbook or, from a macro, in that of the first range.
@@ -1211,16 +1242,18 @@ Private Function XlcreditIn1904(ByVal given As Variant) As Boolean
     Set place = Application.Caller
     On Error GoTo 0
     For i = LBound(given) To UBound(given)
-        If place Is Nothing And IsObject(given(i)) Then Set place = given(i)
+        If place Is Nothing And TypeName(given(i)) = "Range" Then Set place = given(i)
     Next i
     If Not place Is Nothing Then XlcreditIn1904 = place.Worksheet.Parent.Date1904
 End Function
 
 ' Value2 keeps dates and currency as plain numbers. Whole columns are cut to the rows in use.
-Private Function XlcreditValues(ByVal given As Range) As Variant
+Private Function XlcreditValues(ByVal given As Variant) As Variant
     Dim lastRow As Long
 
-    If given.Areas.Count > 1 Then
+    If TypeName(given) <> "Range" Then
+        XlcreditValues = CVErr(2015)
+    ElseIf given.Areas.Count > 1 Then
         XlcreditValues = CVErr(2023)
     ElseIf given.Rows.Count = given.Worksheet.Rows.Count Then
         lastRow = given.Worksheet.UsedRange.Row + given.Worksheet.UsedRange.Rows.Count - 1

@@ -89,7 +89,7 @@ def race(job: Job) -> tuple[float, bool]:
     """The ratio, and whether the answers agree."""
     command = [python_with(job.peer), "-I", Path(__file__).with_name("peer_calls.py")]
     with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
     ) as peer:
 
         def ask(request: Any) -> Any:

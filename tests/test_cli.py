@@ -28,7 +28,7 @@ def test_the_main_job_in_a_process_of_its_own():
         done = subprocess.run(
             [sys.executable, "-m", "xlcredit", *arguments],
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             check=True,
         )
     assert "22.67%" in done.stdout and "9 pass, 0 fail" in done.stdout
@@ -169,9 +169,10 @@ def test_new_lists_writes_and_does_not_overwrite(folder):
         *TEMPLATES
     ]
     assert ", ".join(TEMPLATES) in run("new", "nothing").output
-    (folder / "kkm.xlsm").write_text("mine")
+    (folder / "kkm.xlsm").write_text("mine", "utf-8")
     assert (
-        run("new", "kkm", "--excel").exit_code == 1 and (folder / "kkm.xlsm").read_text() == "mine"
+        run("new", "kkm", "--excel").exit_code == 1
+        and (folder / "kkm.xlsm").read_text("utf-8") == "mine"
     )
     assert run("new", "kkm", "--excel", "--force").exit_code == 0
     assert "22.67%" in run("calc", "kkm.xlsm").output
@@ -251,6 +252,6 @@ def test_a_folder_that_cannot_be_made_gets_one_line(folder):
 
 
 def test_python_dash_m_imports_nothing_from_the_working_folder(tmp_path):
-    (tmp_path / "click.py").write_text("raise SystemExit('the wrong module')")
+    (tmp_path / "click.py").write_text("raise SystemExit('the wrong module')", "utf-8")
     command = [sys.executable, "-m", "xlcredit", "functions", "merton_spread"]
     assert b"MERTON_SPREAD(assets" in subprocess.check_output(command, cwd=tmp_path)

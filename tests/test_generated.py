@@ -20,7 +20,7 @@ def test_links_in_the_manual_lead_somewhere():
     links = [
         page.parent / link
         for page in pages
-        for link in re.findall(r"]\(([^)#:]+)[#)]", page.read_text())
+        for link in re.findall(r"]\(([^)#:]+)[#)]", page.read_text("utf-8"))
     ]
     assert links and [link for link in links if not link.exists()] == []
 
@@ -37,4 +37,4 @@ def test_links_in_the_manual_lead_somewhere():
     ],
 )
 def test_the_manuals_examples_run(page, count):
-    assert doctest.testfile(str(TOP / page), module_relative=False) == (0, count)
+    assert doctest.testfile(str(TOP / page), module_relative=False, encoding="utf-8") == (0, count)

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,15 @@ _FORCE = click.option("--force", is_flag=True, help="Replace a file that already
 
 
 class _Commands(click.Group):
+    def main(self, args: Sequence[str] | None = None, *given: Any, **named: Any) -> Any:
+        """On Windows click would expand [1], %A% and $A in a name, and so pick another file."""
+        if args is None and sys.platform == "win32":  # whose shells leave ~ to the program
+            args = [
+                str(Path(each).expanduser()) if each[:2] in ("~/", "~\\") else each
+                for each in sys.argv[1:]
+            ]
+        return super().main(args, *given, **named)
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # for names in other scripts
@@ -153,6 +163,12 @@ def run(book: Path, macro: str, output: Path) -> None:
     _finish(workbook, engine.calculate(workbook), output, message=done.message)
 
 
+def _free(path: Path, force: bool) -> Path:
+    if path.exists() and not force:
+        raise HostError(f"{path} already exists. Rename it, or replace it with --force.")
+    return path
+
+
 def _definitions(rows: list[tuple[str, str]]) -> None:
     formatter = click.HelpFormatter(max_width=110)
     formatter.write_dl(rows)
@@ -175,9 +191,7 @@ def new(template: str | None, excel: bool, force: bool) -> None:
     if name not in TEMPLATES or suffix not in ("", "xlsx", "xlsm"):
         raise HostError(f"There is no template {template}. Choose from {', '.join(TEMPLATES)}.")
     excel = excel or suffix == "xlsm"
-    path = Path(f"{name}.{'xlsm' if excel else 'xlsx'}")
-    if path.exists() and not force:
-        raise HostError(f"{path} already exists. Rename it, or replace it with --force.")
+    path = _free(Path(f"{name}.{'xlsm' if excel else 'xlsx'}"), force)
     write_whole(path, build(name, excel))
     click.echo(f"Wrote {path}. Open it, or run: xlcredit calc {path}")
 
@@ -220,6 +234,8 @@ def _hosts(host: str | None, folder: Path | None) -> list[str]:
 def install(host: str | None, folder: Path | None) -> None:
     """Add the functions to Excel and LibreOffice Calc. Close them first."""
     from xlcredit.hosts.excel import setup
+    from xlcredit.hosts.excel.runtime import this_runtime
+    from xlcredit.hosts.libreoffice.doctor import terminal_warning
     from xlcredit.hosts.libreoffice.office import Office
     from xlcredit.hosts.python import can_price, interpreter
 
@@ -230,13 +246,15 @@ def install(host: str | None, folder: Path | None) -> None:
     if not (python := can_price(interpreter())).ok:
         raise HostError(python.text)
     if "excel" in hosts:
-        path = setup.install(folder or setup.startup_folder(), setup.this_runtime())
+        path = setup.install(folder or setup.startup_folder(), this_runtime())
         click.echo(
             f"Excel: wrote {path}. To test it, open the file of `xlcredit new tour --excel`."
         )
     if "libreoffice" in hosts:
         Office.find().install()
         click.echo("LibreOffice: added the extension. It works from the next start of LibreOffice.")
+        if warning := terminal_warning():
+            click.echo(warning)
 
 
 @main.command()
@@ -257,12 +275,34 @@ def uninstall(host: str | None, folder: Path | None) -> None:
 
 
 @main.command()
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write the zip here.")
+@_FORCE
+def bundle(output: Path | None, force: bool) -> None:
+    """Build a zip for Windows PCs that have no Python.
+
+    It holds Python, xlcredit and every package, and installs with a double click, with no network
+    and no administrator's rights. Building it needs the network, and works on any system.
+    """
+    from xlcredit.hosts.bundle import build
+    from xlcredit.hosts.files import write_whole
+    from xlcredit.templates import TEMPLATES
+    from xlcredit.templates import build as template
+
+    path = _free(output or Path(f"xlcredit-{__version__}-windows.zip"), force)
+    workbooks = ((f"{name}.xlsm", template(name, excel=True)) for name in TEMPLATES)
+    write_whole(path, build(workbooks, click.echo))
+    click.echo(f"Wrote {path}. On Windows, unpack it and double-click Install.cmd.")
+
+
+@main.command()
 @_HOST
 @_FOLDER
 def doctor(host: str | None, folder: Path | None) -> None:
     """Say what is wrong with the set-up, and how to mend it."""
-    from xlcredit.hosts.excel import setup
-    from xlcredit.hosts.libreoffice.doctor import examine
+    from xlcredit.hosts.excel import doctor as excel
+    from xlcredit.hosts.excel.runtime import this_runtime
+    from xlcredit.hosts.excel.setup import startup_folder
+    from xlcredit.hosts.libreoffice import doctor as libreoffice
     from xlcredit.hosts.libreoffice.office import Office
     from xlcredit.hosts.python import can_price, interpreter
 
@@ -271,9 +311,9 @@ def doctor(host: str | None, folder: Path | None) -> None:
         "Python": [can_price(interpreter(), "formualizer", "lxml")]
     }
     if "excel" in hosts:
-        findings["Excel"] = setup.examine(folder or setup.startup_folder(), setup.this_runtime())
+        findings["Excel"] = excel.examine(folder or startup_folder(), this_runtime())
     if "libreoffice" in hosts:
-        findings["LibreOffice"] = examine(Office.find())
+        findings["LibreOffice"] = libreoffice.examine(Office.find())
     for name, found in findings.items():
         for ok, text in found:
             click.echo(f"{'ok     ' if ok else 'PROBLEM'} {name}: {text}")

@@ -8,9 +8,9 @@ import contextlib
 import inspect
 from typing import Any
 
-import xlwings
-
+from xlcredit.hosts.excel.safe_xlwings import xlwings
 from xlcredit.hosts.excel.server import price
+from xlcredit.hosts.excel.wizard import simulates
 from xlcredit.sheet import epoch, registry
 from xlcredit.sheet.errors import CellError
 from xlcredit.sheet.function import Function
@@ -46,7 +46,8 @@ def _exported(function: Function) -> Any:
     udf.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     for each in function.arguments:
         xlwings.arg(each.name, convert="raw", doc=function.manual.arguments[each.name])(udf)
-    return xlwings.func(category="xlcredit")(xlwings.ret(convert="raw")(udf))
+    exported = xlwings.func(category="xlcredit", call_in_wizard=not simulates(function))
+    return exported(xlwings.ret(convert="raw")(udf))
 
 
 globals().update({function.name: _exported(function) for function in registry.functions()})

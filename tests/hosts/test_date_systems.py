@@ -6,13 +6,13 @@ from types import SimpleNamespace
 
 import openpyxl
 import pytest
-import xlwings
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 from support.books import TOP, saved, values_of
 from support.vba import on_windows
 
 import xlcredit as xc
 from xlcredit import udfs
+from xlcredit.hosts.excel.safe_xlwings import xlwings
 from xlcredit.hosts.libreoffice.calculate import calculate_in
 
 TRADE, END, HOLIDAY = (datetime.date(*day) for day in ((2024, 5, 15), (2029, 6, 20), (2024, 5, 17)))
@@ -66,8 +66,8 @@ def test_libreoffice(office, epoch):
 
 def test_the_vba_bridge_asks_the_workbook():
     modules = {
-        "xlcredit_udfs": (TOP / "udfs.bas").read_text(),
-        "xlwings": "Function XLPy()\nSet XLPy = TheServer\nEnd Function",
+        "xlcredit_udfs": (TOP / "udfs.bas").read_text("utf-8"),
+        "xlwings": None,
         "mine": 'Function In1904()\nWorksheets(1).Name = "1904"\nIn1904 = 1\nEnd Function',
     }
     calls = ['ISDA_MATURITY(Range("K1"), "5Y")', "In1904()", 'ISDA_MATURITY(Range("K1"), "5Y")']

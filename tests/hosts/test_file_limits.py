@@ -32,7 +32,9 @@ def path(tmp_path):
 
 def calc(path):
     command = [sys.executable, "-c", CAPPED, "calc", path, "-o", path.with_stem("out")]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | ONE_THREAD)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | ONE_THREAD
+    )
 
 
 def refusal(path):

@@ -315,7 +315,7 @@ def test_the_core_loads_no_host_and_only_the_model_in_use():
         "import sys, xlcredit; xlcredit.merton_spread([1, 2], 1, 0, '20%', 1); print(*sys.modules)"
     )
     loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=True
     ).stdout.split()
     assert "xlcredit.models.structural.merton" in loaded
     heavy = {"xlwings", "pandas", "formualizer", "click", "scipy.stats", "xlcredit.instruments"}

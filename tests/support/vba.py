@@ -3,16 +3,15 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 from pyopenvba import ExcelFile
-
-from support.books import TOP
 
 
 def on_windows(job, *arguments):
     command, request = [sys.executable, "-m", "support.windows"], pickle.dumps((job, arguments))
     done = subprocess.run(
-        command, input=request, capture_output=True, cwd=TOP / "tests", check=False
+        command, input=request, capture_output=True, cwd=Path(__file__).parents[1], check=False
     )
     assert done.returncode == 0, done.stderr.decode()
     return pickle.loads(done.stdout)

@@ -1,4 +1,4 @@
-"""Calc in a real window on a virtual screen. Keys go in by xdotool, and UNO only reads cells."""
+"""Calc in a real window on a virtual screen. Keys go in by xdotool, and UNO reads the cells."""
 
 import contextlib
 import json
@@ -103,12 +103,13 @@ class Calc(contextlib.ExitStack):
         return self._output("xdotool", "getactivewindow", "getwindowname").strip()
 
     def open(self, path, dialog=None):
-        """As a double click on the file does. `dialog` is one that comes first."""
+        """As a double click on the file does. `dialog` is one that may come first."""
         command = [self._soffice, "--norestore", "--nologo", "--nolockcheck", str(path)]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         environment = self._environment | self._variables
         started(self, [*command, f"--accept={self._pipe}"], env=environment, **quiet)
-        if dialog:
+        self.until(lambda: self.in_front().startswith((Path(path).name, dialog or "\0")), dialog)
+        if self.in_front() == dialog:
             self.dismiss(dialog)
         self.until(lambda: self.in_front().startswith(Path(path).name))
         if not self._reader:

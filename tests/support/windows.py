@@ -1,83 +1,35 @@
-"""Runs VBA in pyOpenVBA's interpreter, through xlwings' real CallUDF, into the core.
+"""Runs VBA in pyOpenVBA's interpreter, into the core. None of this is Excel.
 
-Only pywin32 and the DLL are stand-ins. This module changes how xlwings is imported, so it is used
-in a process of its own: `python -m support.windows` reads a pickled job and writes the answer.
+On Windows Python the add-in's loader calls xlwings' real DLL, and each call crosses COM to the
+server. Elsewhere those are stand-ins, which change how xlwings is imported. So this module has
+a process of its own: `python -m support.windows` reads a pickled job and writes the answer.
 """
 
 import ctypes
-import importlib
 import io
 import pickle
 import re
 import sys
 import types
-from unittest import mock
 
-import pandas  # noqa: F401  xlwings would import it while the platform is disguised
 from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt, VBAObject, method
+from pyopenvba.interpreter import EMPTY, VBAArray, VBAErrorValue, VBAInt, to_text
 
+from xlcredit.hosts.excel.runtime import this_runtime
 from xlcredit.hosts.xlsx.addresses import Area
 from xlcredit.sheet.errors import CellError
 
-_PYWIN32 = "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone"
-_WIN32COM = "client server server.dispatcher server.policy server.util"
-_ERROR_BASE = -2146828288
-
-
-def import_xlwings_as_on_windows():
-    for name in [
-        *_PYWIN32.split(),
-        "win32com",
-        *(f"win32com.{each}" for each in _WIN32COM.split()),
-    ]:
-        sys.modules[name] = mock.MagicMock(name=name)
-        parent, _, child = name.rpartition(".")
-        if parent:
-            setattr(sys.modules[parent], child, sys.modules[name])
-    sys.modules["win32com.server.util"].unwrap.side_effect = TypeError
-    sys.modules["pywintypes"].TimeType = type("TimeType", (), {})
-    sys.modules["pythoncom"].__file__ = ""
-    ctypes.oledll = ctypes.windll = ctypes.PyDLL = mock.MagicMock()
-    for name in "asyncio", "concurrent.futures.thread", "subprocess":
-        importlib.import_module(name)
-    with mock.patch.object(sys, "platform", "win32"):
-        import xlwings
-    assert xlwings.func.__module__ == "xlwings.udfs"
-    return xlwings
-
-
-def to_com(value):
-    """A VBA value as pywin32 delivers it."""
-    if isinstance(value, VBAArray):
-        spans = [range(low, high + 1) for low, high in value.bounds]
-        if len(spans) == 1:
-            return tuple(to_com(value.get([i])) for i in spans[0])
-        return tuple(tuple(to_com(value.get([i, j])) for j in spans[1]) for i in spans[0])
-    if value is MISSING:
-        return -2147352572
-    if isinstance(value, VBAErrorValue):
-        return _ERROR_BASE + value.number
-    assert not isinstance(value, VBAObject), "an object was sent to Python"
-    return None if value is EMPTY else int(value) if isinstance(value, VBAInt) else value
-
-
-def from_com(value):
-    """A Python value as VBA receives it."""
-    assert type(value) in (list, float, str), "pywin32 would read a tuple as several outputs"
-    if not isinstance(value, list):
-        return value
-    if not isinstance(value[0], list):
-        return VBAArray([(0, len(value) - 1)], items=value)
-    bounds = [(0, len(value) - 1), (0, len(value[0]) - 1)]
-    return VBAArray(
-        bounds, items=[from_com(c) for column in zip(*value, strict=True) for c in column]
-    )
+if sys.platform == "win32":
+    from support.com import declared_call
+else:
+    from support.stand_ins import declared_call
 
 
 def as_grid(value):
     def cell(each):
-        codes = {2015: "#VALUE!", 2036: "#NUM!", 2029: "#NAME?"}
+        if each is EMPTY:
+            return None
+        codes = {2015: "#VALUE!", 2036: "#NUM!", 2029: "#NAME?", 2042: "#N/A"}
         return CellError(codes[each.number]) if isinstance(each, VBAErrorValue) else each
 
     if not isinstance(value, VBAArray):
@@ -88,63 +40,80 @@ def as_grid(value):
     return [[cell(value.get([i, j])) for j in spans[1]] for i in spans[0]]
 
 
-class Server(VBAObject):
-    """The COM object that the DLL hands to VBA."""
+# What the interpreter lacks: macros by workbook, date systems, callers, toolbars, a fixed clock.
+_REWRITTEN = {
+    "xlcredit.xlam!XlcreditMacro": "addin_xlcredit_macros.XlcreditMacro",
+    "xlcredit.xlam!": "addin_xlcredit_udfs.",
+    ".Parent.Date1904": '.Parent.Worksheets(1).Name = "1904"',
+    "= Application.Caller": '= Range("calling_cell")',
+    "TypeName(Application.Caller)": "CallerType",
+    'Application.CommandBars("Standard").Controls(1).Enabled': "Not InWizard",
+    "Timer": "Clock",
+}
+_STATE = """
+Public InWizard As Boolean, CallerType As String, Clock As Single
+"""
 
-    @method
-    def CallUDF(self, script, name, arguments):
-        from xlwings.com_server import XLPython
 
-        return from_com(XLPython().CallUDF(script, name, to_com(arguments)))
-
-
-_DLL = """
-Public Started As String, Loaded As String
-Private Function LoadLibraryW(ByVal fileName As String) As Long
-    Loaded = fileName
-    LoadLibraryW = 1
-End Function
-Private Function XLPyDLLActivateAuto(result, ByVal config As String, ByVal mode As Long) As Long
-    Started = config
-    If PythonIsBroken Then
-        result = "no python"
-        XLPyDLLActivateAuto = -1
-    Else
-        Set result = TheServer
-    End If
+def xlwings_addin():
+    """For udfs.bas and Import Functions: a loader with the command line of xlwings' own add-in."""
+    runtime = this_runtime()
+    command = f'""{runtime.interpreter[0]}"" -B -c ""import xlwings; xlwings.serve(\'$(CLSID)\')""'
+    return f"""
+Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "{runtime.dll(64)}" ( _
+    ByRef result As Variant, ByVal config As String, ByVal mode As Long) As Long
+Function XLPy()
+    Dim server As Variant
+    If XLPyDLLActivateAuto(server, "{command}", 1) <> 0 Then Err.Raise 1000, , server
+    Set XLPy = server
 End Function
 """
 
 
-def runnable(source):
-    """The interpreter has no attributes, DLLs, callers, date systems or macros by workbook."""
-    source = re.sub(r"(?m)^(Attribute|\s*Private Declare) .*\n", "", source)
-    if "XLPyDLLActivateAuto(" in source:
-        source = source.replace(
-            "Private dllLoaded As Boolean", f"Private dllLoaded As Boolean\n{_DLL}"
-        )
-    source = source.replace("xlcredit.xlam!XlcreditMacro", "addin_xlcredit_macros.XlcreditMacro")
-    source = source.replace("xlcredit.xlam!", "addin_xlcredit_udfs.")
-    source = source.replace(".Parent.Date1904", '.Parent.Worksheets(1).Name = "1904"')
-    source = source.replace("= Application.Caller", '= Range("calling_cell")')
-    return source.replace("StrPtr(dllPath)", "dllPath")
-
-
 class Excel:
+    """A module of None is xlwings' add-in. With `broken`, a new Python ends at once."""
+
     def __init__(self, modules, broken=False, path=None):
         self.app = ExcelApplication.open(path, with_vba=False) if path else ExcelApplication()
         if not path:
             self.app.add_workbook()
-        host = self.app.interpreter.host
-        extra = {"theserver": Server(), "pythonisbroken": broken}
-        host.global_object = lambda name, real=host.global_object: (
-            extra[name] if name in extra else real(name)
-        )
+        self.broken, self.activations, self._pointed_at = broken, 0, []
+        interpreter = self.app.interpreter
+        self._call_name, interpreter._call_name = interpreter._call_name, self._with_declares
+        self.app.add_module(_STATE, name="State")
         for name, source in modules.items():
+            source = re.sub(r"(?m)^Attribute .*\n", "", source or xlwings_addin())
             if "addin_xlcredit_udfs" in modules:  # Excel's Workbooks knows a loaded add-in by name
                 source = source.replace('Workbooks("xlcredit.xlam").Name & "', '"xlcredit.xlam')
-            self.app.add_module(runnable(source), name=name)
+            for old, new in _REWRITTEN.items():
+                source = source.replace(old, new)
+            self.app.add_module(source, name=name)
         self._macros = 0
+
+    def _with_declares(self, callee, arguments, frame, **options):
+        """The interpreter has no Declare or StrPtr, and no public way to add them."""
+        interpreter, key = self.app.interpreter, callee.name.lower()
+        if key == "strptr":
+            text = interpreter.evaluate(arguments[0].value, frame)
+            self._pointed_at.append(ctypes.create_unicode_buffer(text))
+            return VBAInt(ctypes.addressof(self._pointed_at[-1]), "LongLong")
+        if not (declared := frame and frame.module.declares.get(key)):
+            return self._call_name(callee, arguments, frame, **options)
+        given, _ = interpreter._arguments(arguments, frame, procedure=declared)
+        pairs = list(zip(declared.params, given, strict=True))
+        values = [
+            None if not each.by_val else to_text(value) if each.declared == "String" else value
+            for each, value in pairs
+        ]
+        if key == "xlpydllactivateauto":
+            self.activations += 1
+            if self.broken:
+                values[1] = values[1].replace('-c "', '-c "raise SystemExit; ')
+        wide = declared.returns != "Long"
+        result, *outputs = declared_call(declared.library, declared.name, wide, values)
+        for slot, output in zip((v for each, v in pairs if not each.by_val), outputs, strict=True):
+            slot.set(output)
+        return VBAInt(result, "LongLong" if wide else "Long")
 
     def put(self, top, left, rows):
         for i, row in enumerate(rows):
@@ -156,13 +125,12 @@ class Excel:
                     )
         return f'Range("{Area(top, left, top + len(rows) - 1, left + len(rows[0]) - 1)}")'
 
-    def evaluate(self, expression):
-        """As a user's own macro would."""
+    def evaluate(self, text):
+        """As a user's own macro would. The last line is an expression, after any statements."""
         self._macros += 1
-        name = f"Macro{self._macros}"
-        self.app.add_module(
-            f"Function {name}()\n{name} = {expression}\nEnd Function", name=f"M{name}"
-        )
+        name, (statements, _, expression) = f"Macro{self._macros}", text.rpartition("\n")
+        source = f"Function {name}()\n{statements}\n{name} = {expression}\nEnd Function"
+        self.app.add_module(source, name=f"M{name}")
         return as_grid(self.app.interpreter.run(name, []))
 
 
@@ -177,6 +145,14 @@ def run_vba(modules, calls, expressions, broken=False):
         grids.append(excel.evaluate(f"{name}({', '.join(ranges)})"))
     excel.put(1, 1, [[100], [120]])
     return grids + [excel.evaluate(expression) for expression in expressions]
+
+
+def watch_loader(modules, steps):
+    """For each expression and whether Python is broken by then: its value, and the DLL's calls."""
+    excel, seen = Excel(modules), []
+    for expression, excel.broken in steps:
+        seen.append((excel.evaluate(expression)[0][0], excel.activations))
+    return seen
 
 
 def run_sub(modules, rows, procedure, cell):
@@ -200,15 +176,14 @@ def press_button(modules, path, before, procedure, names, broken=False):
 
 def import_functions(calls):
     """What xlwings' Import Functions writes, and what its wrappers then return."""
-    from xlwings.udfs import generate_vba_wrapper, get_udf_module
+    from xlcredit.hosts.excel.safe_xlwings import xlwings
 
     text = io.StringIO()
     book = types.SimpleNamespace(Name="book.xlsm")
-    generate_vba_wrapper("xlcredit.udfs", get_udf_module("xlcredit.udfs", None), text, book)
+    module = xlwings.udfs.get_udf_module("xlcredit.udfs", None)
+    xlwings.udfs.generate_vba_wrapper("xlcredit.udfs", module, text, book)
     # With no App constant, the wrappers take their branch that needs no Application.Caller.
-    excel = Excel(
-        {"udfs": text.getvalue(), "xlwings": "Function XLPy()\nSet XLPy = TheServer\nEnd Function"}
-    )
+    excel = Excel({"udfs": text.getvalue(), "xlwings": None})
     grids = []
     for number, (name, arguments) in enumerate(calls):
         values = [
@@ -220,6 +195,5 @@ def import_functions(calls):
 
 
 if __name__ == "__main__":
-    import_xlwings_as_on_windows()
     job, arguments = pickle.load(sys.stdin.buffer)
     pickle.dump(globals()[job](*arguments), sys.stdout.buffer)

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from xlcredit.hosts.errors import HostError
 
+_USUAL_FIX = "Check that its folder exists, and that no other program has the file open."
 
-def write_whole(path: Path, content: bytes) -> None:
+
+def write_whole(path: Path, content: bytes, fix: str = _USUAL_FIX) -> None:
     target = path.resolve()  # through a link, not over it
     draft = target.with_name(f".xlcredit-{secrets.token_hex(6)}.tmp")
     try:
@@ -26,7 +28,4 @@ def write_whole(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise HostError(
-            f"Cannot write {path}: {error.strerror}. Check that its folder exists, and that no "
-            "other program has the file open."
-        ) from None
+        raise HostError(f"Cannot write {path}: {error.strerror}. {fix}") from None

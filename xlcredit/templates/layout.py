@@ -197,9 +197,9 @@ class Page:
         book = f"{macro.workbook}.xlsx"
         self.note(
             row,
-            f"To run {macro.name}: in Excel, press its button in the .xlsm. In LibreOffice, open "
-            f"the .xlsx and choose it from the xlcredit menu. In a terminal: xlcredit run {book} "
-            f"{macro.name} -o {book}",
+            f"To run {macro.name}: in Excel, press its button in the .xlsm. In LibreOffice, "
+            f"choose it from the xlcredit menu. In a terminal: xlcredit run {book} {macro.name} "
+            f"-o {book}",
         )
         if self.draft.excel:
             self._sheet.set_row(row, 27)

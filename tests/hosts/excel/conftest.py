@@ -1,13 +1,12 @@
 import pytest
 
-from xlcredit.hosts.excel.addin import Runtime
+from xlcredit.hosts.excel.runtime import this_runtime
 from xlcredit.hosts.excel.setup import install
 
 
 @pytest.fixture(scope="session")
 def runtime():
-    home = "C:\\Users\\Zo\xeb O'Neil & \u738b \U0001f600\\env"
-    return Runtime((f"{home}\\Scripts\\pythonw.exe", "-I", "-B"), "0.37.8", home)
+    return this_runtime()
 
 
 @pytest.fixture(scope="session")

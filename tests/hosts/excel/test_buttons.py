@@ -9,16 +9,27 @@ from support.vba import modules_of, on_windows
 
 import xlcredit as xc
 from xlcredit.hosts.xlsx.package import Package
+from xlcredit.macros import MACROS, Found
 
 
-def pressed(addin, book, before, names, broken=False):
+def pressed(addin, book, before, names, broken=False, macro=""):
     """Presses the button that the template's own sheet has."""
     path = TOP / f"workbooks/{book}.xlsm"
-    (drawing,) = (part for name, part in Package.open(path).parts.items() if name.endswith(".vml"))
-    (procedure,) = re.findall(r"<x:FmlaMacro>\[0\]!(\w+)<", drawing.decode())
+    drawings = (part for name, part in Package.open(path).parts.items() if name.endswith(".vml"))
+    (procedure,) = re.findall(rf"<x:FmlaMacro>\[0\]!(\w*{macro})<", b"".join(drawings).decode())
     modules = modules_of(path) | (modules_of(addin, "addin_") if addin else {})
     (message,), grids = on_windows("press_button", modules, path, before, procedure, names, broken)
     return message, grids
+
+
+@pytest.mark.parametrize("macro", MACROS.values(), ids=MACROS)
+def test_each_button_writes_what_its_macro_gives_in_python(addin, macro):
+    before = "\n".join(f'Range("{name}").ClearContents' for name in macro.writes)
+    message, grids = pressed(addin, macro.workbook, before, macro.ranges, macro=macro.name)
+    done = macro.run({name: Found(cells, False) for name, cells in grids.items()})
+    assert message == done.message
+    for name, values in done.values.items():
+        assert_same(grids[name], values)
 
 
 def test_the_calibrate_button(addin):
@@ -63,7 +74,9 @@ def test_a_button_that_fails_says_why_and_leaves_the_sheet_as_it_was(addin, befo
 
 @pytest.mark.parametrize("last_price", [0.73, 0.9])
 def test_the_manuals_vba_example(addin, last_price):
-    example = re.findall(r"```vb\n(.*?)```", (TOP / "docs/macros.md").read_text(), re.DOTALL)[0]
+    example = re.findall(
+        r"```vb\n(.*?)```", (TOP / "docs/macros.md").read_text("utf-8"), re.DOTALL
+    )[0]
     bonds = [[1, 0.945], [3, 0.835], [5, last_price]]
     messages, spread = on_windows(
         "run_sub", modules_of(addin) | {"Mine": example}, bonds, "PriceFromBonds", "G1"

@@ -13,7 +13,8 @@ from pyvbaanalysis import (
 from support.books import TOP
 
 from xlcredit.hosts.excel import vba
-from xlcredit.hosts.excel.addin import Runtime, build_addin, modules
+from xlcredit.hosts.excel.addin import build_addin, modules
+from xlcredit.hosts.excel.runtime import Runtime
 from xlcredit.hosts.xlsx.package import Package
 from xlcredit.macros import MACROS
 from xlcredit.sheet import registry

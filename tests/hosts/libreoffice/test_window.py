@@ -8,7 +8,6 @@ import sys
 import numpy as np
 import openpyxl
 import pytest
-from openpyxl.comments import Comment
 from openpyxl.styles import Protection
 from support import window
 from support.books import committed, run, saved, written
@@ -21,7 +20,7 @@ from xlcredit.macros import MACROS
 YEARS, SPREADS = [1, 3, 5], [0.006, 0.01, 0.014]
 CURVE = "HAZARD_FROM_CDS(A1:A3,B1:B3,0.04,0.4)"
 HAZARD = xc.hazard_from_cds(YEARS, SPREADS, 0.04, 0.4)
-MACRO_WARNING = "Warning"  # Calc's own, for any .xlsm
+MACRO_WARNING = "Warning"  # Calc's own for any .xlsm, before it became a bar above the sheet
 
 
 @pytest.fixture
@@ -100,9 +99,10 @@ def test_open_a_template_type_change_run_a_macro_save_and_reopen(start, file):
 
 def test_a_typed_formula_spreads_to_its_size_as_one_step_to_undo(start, file):
     book = quotes()
-    book.active["A6"], book.active["A6"].comment = "old", Comment("mine", "me")
+    book.active["A6"] = "old"
     calc = start()
     calc.open(file("quotes.xlsx", saved(book)))
+    calc.read('book().Sheets[0].Annotations.insertNew(cells("A6").CellAddress, "mine")')
     calc.type("A6", f"={CURVE}")
     calc.until(lambda: calc.text("B8"))
     calc.press("ctrl+z")

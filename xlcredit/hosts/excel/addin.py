@@ -1,16 +1,14 @@
 """Building the .xlam, and the .xlsm form of a template. Neither needs Excel."""
 
-import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
 from pyopenvba import ExcelFile
 
-from xlcredit.hosts.errors import HostError
 from xlcredit.hosts.excel import vba
+from xlcredit.hosts.excel.runtime import Runtime
 from xlcredit.hosts.xlsx.package import Package, serialised
 from xlcredit.macros import Macro
 from xlcredit.sheet import registry
@@ -22,23 +20,6 @@ _X14 = "http://schemas.microsoft.com/office/spreadsheetml/2009/9/main"
 _ARGUMENT_HELP = "{8193D73E-4604-4355-AFF4-8A2333D13BE4}"
 _PLAIN_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _MACRO_TYPE = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
-
-
-@dataclass(frozen=True)
-class Runtime:
-    """What the add-in has to know of the Python installation."""
-
-    interpreter: tuple[str, ...]
-    xlwings_version: str
-    dll_folder: str
-
-    @property
-    def command(self) -> str:
-        python, *options = self.interpreter
-        if "$(" in python:
-            raise HostError(f"xlwings cannot start {python}. Move Python to a path without $(.")
-        serve = "import xlwings; xlwings.serve('$(CLSID)')"
-        return f'"{python}" {subprocess.list2cmdline([*options, "-c", serve])}'
 
 
 def modules(runtime: Runtime) -> dict[str, str]:

@@ -7,5 +7,5 @@ Public Sub {procedure}()
     MsgBox message, vbOKOnly, "xlcredit"
     Exit Sub
 Failed:
-    MsgBox "The xlcredit add-in does not answer (" & Err.Description & "). Run xlcredit install, and restart Excel. In LibreOffice, open the .xlsx and use the xlcredit menu.", vbExclamation, "xlcredit"
+    MsgBox "The xlcredit add-in does not answer (" & Err.Description & "). Run xlcredit install, and restart Excel. In LibreOffice, use the xlcredit menu.", vbExclamation, "xlcredit"
 End Sub

@@ -13,6 +13,8 @@ Option Private Module
 Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
 
 Private dllLoaded As Boolean
+Private wasRunning As Boolean
+Private failures As Long
 
 Private Function PythonCommand() As String
 {command}
@@ -32,6 +34,13 @@ Public Function XLPy() As Variant
         If LoadLibraryW(StrPtr(dllPath)) = 0 Then Err.Raise 1000, , "cannot load " & dllPath
         dllLoaded = True
     End If
-    If XLPyDLLActivateAuto(server, PythonCommand(), 1) <> 0 Then Err.Raise 1000, , server
+    ' The DLL keeps a COM class for each command, and that of a Python that was killed may stay
+    ' dead. So the command ends in a count, which Python ignores.
+    Do While XLPyDLLActivateAuto(server, PythonCommand() & " " & failures, 1) <> 0
+        failures = failures + 1
+        If Not wasRunning Then Err.Raise 1000, , server
+        wasRunning = False
+    Loop
+    wasRunning = True
     Set XLPy = server
 End Function

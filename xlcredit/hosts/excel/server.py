@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-import xlwings
-
 from xlcredit import macros
+from xlcredit.hosts.excel import wizard
+from xlcredit.hosts.excel.safe_xlwings import xlwings
 from xlcredit.sheet import epoch, registry
 from xlcredit.sheet.errors import VALUE, CellError, InputError
 from xlcredit.sheet.results import Grid
@@ -15,6 +15,13 @@ _FIRST_ERROR = -2146826288  # CVErr(2000), as COM passes it
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: VALUE, 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _ERRORS |= {42: "#N/A", 45: "#SPILL!", 50: "#CALC!"}
 _MISSING_IN_VBA = _FIRST_ERROR - 2000 + 448  # CVErr(448)
+
+
+def serve(clsid: str) -> None:
+    """What the add-in's command line runs. It ends with Excel."""
+    from xlwings import com_server
+
+    com_server.serve(clsid)  # type: ignore[no-untyped-call]
 
 
 def _cell(value: Any) -> Any:
@@ -27,12 +34,16 @@ def _cell(value: Any) -> Any:
     return value
 
 
+def _is_array(value: Any) -> bool:
+    return isinstance(value, tuple | list)
+
+
 def _argument(value: Any) -> Any:
-    if not isinstance(value, tuple | list):
+    if not _is_array(value):
         return _cell(value)
-    # In Excel, an array with one dimension is a row.
-    rows = value if value and isinstance(value[0], tuple | list) else [value]
-    return [[_cell(cell) for cell in row] for row in rows]
+    # In Excel, an array with one dimension is a row. VBA can also nest arrays of any sizes.
+    rows = value if any(map(_is_array, value)) else [value]
+    return [[*map(_cell, row if _is_array(row) else [row])] for row in rows]
 
 
 def price(name: str, given: Sequence[Any]) -> Grid:
@@ -42,7 +53,8 @@ def price(name: str, given: Sequence[Any]) -> Grid:
 
 def _reply(given: Sequence[Any]) -> list[list[Any]]:
     try:
-        grid = price(given[0], given[1:])
+        with wizard.timed(given[0], given[1:]):
+            grid = price(given[0], given[1:])
     except InputError:
         return [[VALUE]]  # the workbook has a function that this version lacks
     cells = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in grid]
@@ -65,6 +77,14 @@ def call_in_1904(*given):  # type: ignore[no-untyped-def]
     """The same, from a workbook that counts its dates from 1904."""
     with epoch.counting_from(epoch.IN_1904):
         return _reply(given)
+
+
+@xlwings.func
+@xlwings.arg("given", convert="raw")
+@xlwings.ret(convert="raw")
+def is_slow(*given):  # type: ignore[no-untyped-def]
+    """1 if the function wizard should not make this call."""
+    return [[float(wizard.is_slow(given[0], given[1:]))]]
 
 
 @xlwings.func
