@@ -34,7 +34,9 @@ PRICED = [[pytest.approx(SPREAD_VALUE)]]
 
 def command_line(*arguments, python=None, **options):
     start = (
-        [python, "-m", "xlcredit"] if python else [Path(sysconfig.get_path("scripts"), "xlcredit")]
+        [python, "-P", "-m", "xlcredit"]
+        if python
+        else [Path(sysconfig.get_path("scripts"), "xlcredit")]
     )
     options |= {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
     return subprocess.run([*start, *arguments], encoding="utf-8", check=False, **options)
@@ -84,7 +86,7 @@ def test_no_process_of_ours_runs_xlwings_exit_hook(tmp_path, release):
     new, old = tmp_path / "new", tmp_path / "old"
     for command in "install", "doctor":
         assert command_line(command, "--folder", new, python=python).returncode == 0
-    subprocess.run([python, "-c", "import xlcredit.udfs"], check=True)
+    subprocess.run([python, "-P", "-c", "import xlcredit.udfs"], check=True)
     run_released(release, "install", "--folder", old, python=python)
     end_of_the_server = 'XLPy().Exec "import atexit; atexit._run_exitfuncs()"\n1'
     for folder in new, old:

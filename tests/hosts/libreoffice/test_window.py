@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from openpyxl.styles import Protection
 from support import window
-from support.books import committed, run, saved, written
+from support.books import SPREAD, SPREAD_VALUE, committed, run, saved, written
 
 import xlcredit as xc
 from xlcredit.hosts.libreoffice import office as offices
@@ -68,6 +68,7 @@ def test_open_a_template_type_change_run_a_macro_save_and_reopen(start, file):
     calc, path = start(), file("cox_process.xlsx")
     calc.open(path)
     assert calc.text("B4").startswith("All checks pass") and calc.read("errors()") == 0
+    assert not calc.read("book().UndoManager.isUndoPossible()")
 
     calc.type("N2", "=CDS_PAR_SPREAD(0.02,0.05,recovery,{1;5})")
     calc.type("recovery", "25")  # Calc adds the percent sign
@@ -153,6 +154,59 @@ def test_a_formula_with_no_room_says_so_and_changes_no_other_cell(start, file):
     calc.settle()
     assert calc.values("E1:F3") == [[1, ""], ["", ""], ["", "mine"]]
     assert calc.formula("H1") == f"={CURVE}" and calc.text("H2") == ""  # it came with the file
+    calc.type("J1:J3", "=SURVIVAL_PROB(0.02,$A$1:$A$3)", "alt+Return")
+    assert "several cells at once" in calc.dismiss("xlcredit")
+    calc.type("K1:K3", "=SUM(SURVIVAL_PROB($C$1:$C$3/10000,A1))", "alt+Return")
+    assert "needs to be an array formula" in calc.dismiss("xlcredit")
+    calc.go("F3")
+    calc.press("Delete")
+    calc.until(lambda: calc.text("F2"))
+    assert calc.values("E1:F3") == pytest.approx(HAZARD)
+
+
+def test_undo_and_redo_leave_no_trace_of_how_a_formula_was_sized(start, file):
+    calc, failing, single = start(), f"={CURVE.replace('0.4', 'H1')}", f"={SPREAD}"
+    calc.open(file("quotes.xlsx", saved(quotes())))
+
+    def state():
+        calc.settle()
+        return [(calc.formula(cell), calc.text(cell)) for cell in ("A6", "B8", "F1", "F2", "H1")]
+
+    steps = [
+        lambda: calc.type("A6", failing),
+        lambda: calc.type("F2", "777"),
+        lambda: calc.type("F1", single),
+        lambda: (calc.go("F1"), calc.press("ctrl+c"), calc.go("F3"), calc.press("ctrl+v")),
+        lambda: calc.type("H1", "0.4"),
+    ]
+    states = [state(), *((step(), state())[1] for step in steps)]
+    assert states[4][0] == (failing, "#VALUE!") and states[5][0] == (f"{{{failing}}}", "1")
+    assert calc.formula("F3") == single
+    for key, wanted in ("ctrl+z", states[-2::-1]), ("ctrl+y", states[1:]):
+        assert [(calc.press(key), state())[1] for _ in steps] == wanted
+
+
+def test_a_typed_formula_is_followed_as_its_inputs_and_its_sheet_change(start, file):
+    calc = start()
+    calc.open(file("quotes.xlsx", saved(quotes())))
+    calc.type("A20", "=MERTON_PD(100,70,0.05,-1,5)")
+    calc.type("A6", f'=IFERROR({CURVE.replace("0.4", "H1")},"")')
+    calc.type("D6", "=SURVIVAL_PROB(0.02,OFFSET(A1,0,0,MAX(H2,1),1))")
+    calc.go("20:20")
+    calc.press("ctrl+minus")
+    calc.type("H1", "0.4")
+    calc.type("H2", "3")
+    calc.until(lambda: calc.text("D8"))
+    assert calc.values("A6:B8") == pytest.approx(HAZARD)
+    assert np.ravel(calc.values("D6:D8")) == pytest.approx(np.exp(-0.02 * np.array(YEARS)))
+
+    calc.read("book().enableAutomaticCalculation(False)")
+    calc.type("F1", f"={SPREAD}")
+    calc.type("A10", f"={CURVE}")
+    calc.until(lambda: calc.text("B12"))
+    assert calc.values("F1") == [[pytest.approx(SPREAD_VALUE)]]
+    assert calc.values("A10:B12") == pytest.approx(HAZARD)
+    assert not calc.read("book().isAutomaticCalculationEnabled()")
 
 
 def test_an_xlsm_works_and_does_not_break_the_next_workbook(start, file, release):

@@ -6,6 +6,7 @@ each call as a line of JSON to one worker in the environment where xlcredit is i
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import json
 import struct
@@ -25,6 +26,7 @@ from xlcredit_spreading import Edits
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
 _FORMULAS, _OK_BUTTON = 16, 1
 _MOST_SURVEYED, _WHOLE_COLUMN = 2_000_000, 1_000_000  # cells of a sheet, and rows
+_NOT_SIZED = "xlcredit could not size a formula. Enter it again with Ctrl+Shift+Enter."
 _NO_WORKER = "xlcredit's Python does not answer. Run `xlcredit doctor` in a terminal."
 
 
@@ -197,15 +199,20 @@ class Spreader(unohelper.Base, XChangesListener, XCallback):  # type: ignore[mis
         self._books: dict[str, Edits] = {}
 
     def changesOccurred(self, edit: Any) -> None:
-        book = edit.Source
-        edits = self._books.setdefault(book.RuntimeUID, Edits())
-        with _WORKER.reusing_replies():
-            messages = edits.after(book, edit.Changes)
-        if messages:  # Calc is still in the middle of the edit
-            self._later.addCallback(self, (book.CurrentController.Frame, "\n\n".join(messages)))
+        self._later.addCallback(self, edit)  # Calc has not yet marked all that it must work out
 
-    def notify(self, warning: tuple[Any, str]) -> None:
-        _tell(*warning, "WARNINGBOX")
+    def notify(self, edit: Any) -> None:
+        with contextlib.suppress(Exception):  # the workbook has closed, and Calc would not catch it
+            book = edit.Source
+            edits = self._books.setdefault(book.RuntimeUID, Edits(_WORKER.arrays))
+            try:
+                with _WORKER.reusing_replies():
+                    messages = edits.after(book, edit.Changes)
+            except Exception as error:
+                del self._books[book.RuntimeUID]
+                messages = [f"{_NOT_SIZED} Please report this: {error!r}"]
+            if messages:
+                _tell(book.CurrentController.Frame, "\n\n".join(messages), "WARNINGBOX")
 
 
 # Calc finds the service through CalcAddIns.xcu and starts it on first use. Declaring the AddIn

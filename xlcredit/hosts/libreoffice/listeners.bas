@@ -33,10 +33,12 @@ End Sub
 
 ' From the first xlcredit formula that the user types, each edit goes to spreading.py.
 Sub XlcreditEdit_changesOccurred(edit As Object)
+    Dim first As String
+
     On Error GoTo Done
     If IsNull(XlcreditSpreader) Then
-        If Not HasUnoInterfaces(edit.Changes(0).ReplacedElement, "com.sun.star.table.XCell") Then Exit Sub
-        If InStr(edit.Changes(0).ReplacedElement.getFormula(), "{service}.") = 0 Then Exit Sub
+        first = edit.Changes(0).ReplacedElement.getCellByPosition(0, 0).getFormula()
+        If InStr(first, "{service}.") = 0 Then Exit Sub
         XlcreditSpreader = CreateUnoService("{spreader}")
     End If
     XlcreditSpreader.changesOccurred(edit)
@@ -64,8 +66,8 @@ Private Sub BindNames(book As Object)
         BindCells(sheet, pattern)
     Next sheet
 Done:
-    book.UndoManager.unlock()
-    book.setModified(modified)
+    book.UndoManager.reset()  ' which also unlocks it. Calc records some steps despite the lock
+    If book.isModified() <> modified Then book.setModified(modified)
 End Sub
 
 Private Function HasWrappers(book As Object) As Boolean

@@ -26,6 +26,8 @@ class Worker:
         self._next_start = 0.0
         self._recent: collections.deque[tuple[bytes, Any]] = collections.deque(maxlen=16)
         self._reusing = False
+        # For each function, how many of its replies have had several values.
+        self.arrays: collections.Counter[str] = collections.Counter()
 
     def _start(self) -> None:
         environment = dict(os.environ)
@@ -56,23 +58,27 @@ class Worker:
         self._process.stdin.flush()
         return json.loads(self._process.stdout.readline())
 
+    def _reply(self, request: bytes) -> Any:
+        if self._reusing and (reply := dict(self._recent).get(request)):
+            return reply
+        for _ in range(2):
+            if time.monotonic() < self._next_start:
+                break
+            try:
+                if not self._process:
+                    self._start()
+                self._recent.append((request, reply := self._exchange(request)))
+                return reply
+            except (OSError, ValueError):
+                self.stop()
+        return None
+
     def ask(self, name: str, arguments: Any, start: int = 0) -> Any:
         """The worker's reply, or None if it does not start, or dies and so does a new one."""
-        request = json.dumps([name, arguments, start]).encode() + b"\n"
         with self._lock:
-            if self._reusing and (reply := dict(self._recent).get(request)):
-                return reply
-            for _ in range(2):
-                if time.monotonic() < self._next_start:
-                    break
-                try:
-                    if not self._process:
-                        self._start()
-                    self._recent.append((request, reply := self._exchange(request)))
-                    return reply
-                except (OSError, ValueError):
-                    self.stop()
-        return None
+            if reply := self._reply(json.dumps([name, arguments, start]).encode() + b"\n"):
+                self.arrays[name] += len(reply) > 1 or len(reply[0]) > 1
+        return reply
 
     @contextlib.contextmanager
     def reusing_replies(self) -> Iterator[None]:

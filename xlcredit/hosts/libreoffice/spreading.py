@@ -6,43 +6,82 @@ This runs in LibreOffice's own Python, so it uses only the standard library.
 
 from __future__ import annotations
 
+import contextlib
 import re
+from collections import Counter
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-_CONTENTS = 1 | 2 | 4 | 16  # numbers, dates, text and formulas
+_FORMULAS = 16
+_CONTENTS = 1 | 2 | 4 | _FORMULAS  # with numbers, dates and text
 _ROW = 100_000  # more than a sheet has columns, so one number holds both sizes
 # What Calc puts before our functions, and the quotes inside which that is only text.
 _PREFIX = re.compile(r"""("[^"]*"|'[^']*')|\borg\.xlcredit\.Functions\.""", re.IGNORECASE)
 
 
-class _Result(NamedTuple):
-    """Of a formula, when it is entered as an array formula."""
-
+class _Size(NamedTuple):
     rows: int
     columns: int
-    differs: bool  # its first value, as when a plain formula takes one row of B1:B3/10000
 
 
-def _tried_as_array(book: Any, cell: Any) -> _Result:
-    """The cell is left as it was, with nothing to undo."""
-    formula, plain = cell.getFormula(), cell.getDataArray()
-    book.UndoManager.lock()
+@contextlib.contextmanager
+def _as_part_of_the_edit(book: Any) -> Iterator[None]:
+    """One Undo takes back the user's edit and all that is done here.
+
+    Every step is recorded, since Calc unlocks a locked UndoManager while it enters a formula.
+    """
+    automatic = book.isAutomaticCalculationEnabled()
     try:
-        cell.setArrayFormula(f"=ROWS({formula[1:]})*{_ROW}+COLUMNS({formula[1:]})")
-        size = cell.getValue() if cell.getArrayFormula() and not cell.getError() else _ROW + 1
-        cell.setArrayFormula(formula)
+        book.UndoManager.enterHiddenUndoContext()
+    except Exception:  # UNO's own, when there is no step to join
+        book.UndoManager.enterUndoContext("xlcredit")
+    try:
+        book.enableAutomaticCalculation(True)  # or a formula that a script enters would show 0
+        yield
+    finally:
+        book.enableAutomaticCalculation(automatic)
+        book.UndoManager.leaveUndoContext()
+
+
+def _as_typed(cell: Any) -> str:
+    """Redo reads an array formula as if it were typed, and would not know the prefix."""
+    return _PREFIX.sub(r"\1", cell.getFormula())
+
+
+def _array_needed(cell: Any) -> _Size | None:
+    """By trying it as an array formula in its own cell, which then gets the plain one back.
+
+    One cell can need that too: a plain formula takes just one row of B1:B3/10000.
+    """
+    formula, typed, plain = cell.getFormula(), _as_typed(cell), cell.getDataArray()
+    try:
+        cell.setArrayFormula(f"=ROWS({typed[1:]})*{_ROW}+COLUMNS({typed[1:]})")
+        packed = cell.getValue() if cell.getArrayFormula() and not cell.getError() else _ROW + 1
+        cell.setArrayFormula(typed)
         differs = not cell.getError() and cell.getDataArray() != plain
     finally:
         cell.setFormula(formula)
-        book.UndoManager.unlock()
-    return _Result(*divmod(int(size), _ROW), differs)
+        cell.getValue()
+    size = _Size(*divmod(int(packed), _ROW))
+    return size if differs or size != (1, 1) else None
 
 
 def _address(cells: Any) -> str:
     return str(cells.AbsoluteName.rpartition(".")[2].replace("$", ""))
 
 
+def _area(cell: Any, size: _Size) -> Any:
+    """None if the sheet ends first."""
+    sheet, place = cell.Spreadsheet, cell.CellAddress
+    right, bottom = place.Column + size.columns - 1, place.Row + size.rows - 1
+    if right >= sheet.Columns.Count or bottom >= sheet.Rows.Count:
+        return None
+    return sheet.getCellRangeByPosition(place.Column, place.Row, right, bottom)
+
+
 def _obstacle(area: Any) -> str:
+    if area is None:
+        return "the sheet ends before they do"
     filled = area.queryContentCells(_CONTENTS)
     if filled.Count > 1 or filled[0].Rows.Count * filled[0].Columns.Count > 1:
         return f"{_address(area)} is not empty"
@@ -50,65 +89,102 @@ def _obstacle(area: Any) -> str:
     with_merged.collapseToMergedArea()
     if area.getIsMerged() or with_merged.AbsoluteName != area.AbsoluteName:
         return f"{_address(area)} has merged cells"
+    if area.Spreadsheet.isProtected() and any(
+        part.CellProtection.IsLocked for part in area.CellFormatRanges
+    ):
+        return f"{_address(area)} is protected"
     return ""
 
 
-def _enter_as_array(book: Any, cell: Any, result: _Result) -> str:
-    """Returns what was in the way, if anything was."""
-    sheet, place = cell.Spreadsheet, cell.CellAddress
-    right, bottom = place.Column + result.columns - 1, place.Row + result.rows - 1
-    if right >= sheet.Columns.Count or bottom >= sheet.Rows.Count:
-        return "the sheet ends before they do"
-    area = sheet.getCellRangeByPosition(place.Column, place.Row, right, bottom)
-    if obstacle := _obstacle(area):
-        return obstacle
-    undo = book.UndoManager
-    if undo.getAllUndoActionTitles():
-        undo.enterHiddenUndoContext()  # so that one Undo takes back the typing too
-    else:
-        undo.enterUndoContext("xlcredit")
-    try:
-        # Redo reads this text as if it were typed, and would not know the prefix.
-        area.setArrayFormula(_PREFIX.sub(r"\1", cell.getFormula()))
-    finally:
-        undo.leaveUndoContext()
-    return "" if area.getArrayFormula() else f"{_address(area)} is protected"
-
-
-def _spread(book: Any, cell: Any) -> str:
-    """Makes the cell an array formula if it needs to be one. Returns what to tell the user."""
-    result = _tried_as_array(book, cell)
-    if result == (1, 1, False) or not (obstacle := _enter_as_array(book, cell, result)):
-        return ""
+def _warning(cell: Any, size: _Size, obstacle: str) -> str:
+    place, needed = _address(cell), f"an array of {size.rows:,} by {size.columns:,} cells"
+    fix = "Make room for it, type it somewhere else, or put INDEX around it to pick one value."
+    if size == (1, 1):
+        needed, fix = (
+            "to be an array formula",
+            "Type it in one cell, and fill the others from that.",
+        )
     return (
-        f"The formula in {_address(cell)} needs an array of {result.rows:,} by {result.columns:,} "
-        f"cells, but {obstacle}. No other cell was changed.\n\n{_address(cell)} does not show the "
-        "whole result, so do not refer to it. Type the formula where it has room, or put INDEX "
-        "around it to pick one value."
+        f"The formula in {place} needs {needed}, but {obstacle}. No other cell was changed.\n\n"
+        f"{place} does not show the true result, so do not refer to it. {fix}"
     )
 
 
 def _is_plain_call(cell: Any) -> bool:
-    formula = cell.getFormula() if hasattr(cell, "getFormula") else ""
+    formula = cell.getFormula()
     return formula.startswith("=") and not all(_PREFIX.findall(formula))
 
 
-class Edits:
-    """The user's edits in one workbook. Formulas that came with the file are never touched."""
+class _Typed:
+    """A formula that the user has typed. Its inputs may change its size, or its room may clear."""
 
-    def __init__(self) -> None:
-        self._failed: list[Any] = []  # an error is one cell, but the mended result may be more
+    def __init__(self, cell: Any) -> None:
+        self.cell = cell
+        self._tried = False
+        self._lacks: _Size | None = None
+
+    def exists(self) -> bool:
+        try:
+            return bool(self.cell.AbsoluteName)
+        except Exception:  # UNO's own, once its row or column is deleted
+            return False
+
+    def needs_a_try(self, gave_arrays: Callable[[], Counter[str]]) -> bool:
+        if not _is_plain_call(self.cell):
+            return False
+        if not self._tried or self.cell.getError():  # which also has Calc work it out
+            return True
+        if self._lacks and not _obstacle(_area(self.cell, self._lacks)):
+            return True
+        return any(f".{name}(" in self.cell.getFormula() for name in gave_arrays())
+
+    def spread(self) -> str:
+        """Returns what to tell the user, who is told of each obstacle once."""
+        size = _array_needed(self.cell)
+        self._tried, lacked, self._lacks = True, self._lacks, None
+        if not size:
+            return ""
+        if obstacle := _obstacle(area := _area(self.cell, size)):
+            self._lacks = size
+            return "" if size == lacked else _warning(self.cell, size, obstacle)
+        area.setArrayFormula(_as_typed(self.cell))
+        return ""
+
+
+class Edits:
+    """The user's edits in one workbook. Formulas that came with the file are never touched.
+
+    `arrays` counts the results with several values that each function has given so far.
+    """
+
+    def __init__(self, arrays: Counter[str]) -> None:
+        self._arrays, self._counted = arrays, arrays.copy()
+        self._typed: list[_Typed] = []
+
+    def _note(self, entered: list[Any]) -> list[Any]:
+        """Starts to follow one cell. Of several, it returns the first formula, if that is ours."""
+        self._typed = [each for each in self._typed if each.exists()]
+        if len(entered) != 1 or not hasattr(cell := entered[0], "getFormula"):
+            found = (each.queryContentCells(_FORMULAS) for each in entered[:1])
+            return [*filter(_is_plain_call, (each[0][0, 0] for each in found if each.Count))]
+        if _is_plain_call(cell):
+            others = (each for each in self._typed if each.cell.AbsoluteName != cell.AbsoluteName)
+            self._typed = [*others, _Typed(cell)]
+        return []
 
     def after(self, book: Any, changes: Any) -> list[str]:
         """What to tell the user, after the changes of one edit."""
         if book.UndoManager.isRedoPossible():  # the edit was an Undo
             return []
-        entered = [each.ReplacedElement for each in changes if each.Accessor == "cell-change"]
-        cells = {cell.AbsoluteName: cell for cell in self._failed + entered}
-        self._failed, messages = [], []
-        for cell in filter(_is_plain_call, cells.values()):
-            if message := _spread(book, cell):
-                messages.append(message)
-            elif cell.getError():
-                self._failed.append(cell)
-        return messages
+        filled = self._note([e.ReplacedElement for e in changes if e.Accessor == "cell-change"])
+        due = [e for e in self._typed if e.needs_a_try(lambda: self._arrays - self._counted)]
+        messages = []
+        if due or filled:
+            with _as_part_of_the_edit(book):
+                messages = [each.spread() for each in due] + [
+                    _warning(cell, size, "it was entered in several cells at once")
+                    for cell in filled
+                    if (size := _array_needed(cell))
+                ]
+        self._counted = self._arrays.copy()
+        return [*filter(None, messages)]
