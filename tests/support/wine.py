@@ -57,7 +57,7 @@ class Wine:
             self._do("wineserver", "--kill")
 
     def hold_the_desktop(self, python):
-        """Otherwise COM starts explorer.exe for it, which inherits a pipe and never closes it."""
+        """COM needs it, and Wine would close it and start it again between processes."""
         code = "import ctypes; ctypes.windll.user32.GetDesktopWindow(); print(flush=True); input()"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         self._holder = subprocess.Popen(

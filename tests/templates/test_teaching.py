@@ -114,8 +114,10 @@ def test_inputs_that_are_valid_one_by_one_but_not_together(name, inputs, check):
 
 
 def functions_of(name):
+    """Without the banner in B4, whose call only asks whether the add-in answers."""
     sheets = opened(committed(f"{name}.xlsx")).sheets.values()
-    called = {n for sheet in sheets for f in sheet.formulas.values() for n in called_names(f.text)}
+    formulas = (f for sheet in sheets for place, f in sheet.formulas.items() if place != (4, 2))
+    called = {n for formula in formulas for n in called_names(formula.text)}
     return sorted(called & set(registry.names()))
 
 

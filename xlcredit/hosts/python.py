@@ -4,6 +4,7 @@ import math
 import site
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,11 +44,16 @@ def interpreter(windowless: bool = True) -> list[str]:
 def can_price(command: list[str], *modules: str) -> Finding:
     """Whether that command finds the modules and prices a formula."""
     code = f"import {', '.join(('xlcredit', *modules))}; xlcredit.merton_spread(100, 70, 0, 0.2, 1)"
-    try:
-        done = subprocess.run([*command, "-c", code], capture_output=True, timeout=120, check=False)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return Finding(False, f"{command[0]} does not start ({error}). Reinstall Python.")
-    if done.returncode:
-        reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    # A file and no pipe, which a process that COM starts could inherit and keep open.
+    with tempfile.TemporaryFile() as output:
+        try:
+            failed = subprocess.call(
+                [*command, "-c", code], timeout=120, stdout=output, stderr=output
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            return Finding(False, f"{command[0]} does not start ({error}). Reinstall Python.")
+        output.seek(0)
+        reason = output.read().decode(errors="replace").strip().rpartition("\n")[2]
+    if failed:
         return Finding(False, f"{command[0]} cannot price ({reason}). Reinstall xlcredit with pip.")
     return Finding(True, f"{command[0]} starts and prices a formula.")

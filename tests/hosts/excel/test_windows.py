@@ -39,7 +39,9 @@ def command_line(*arguments, python=None, **options):
         else [Path(sysconfig.get_path("scripts"), "xlcredit")]
     )
     options |= {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
-    return subprocess.run([*start, *arguments], encoding="utf-8", check=False, **options)
+    return subprocess.run(
+        [*start, *arguments], encoding="utf-8", check=False, timeout=600, **options
+    )
 
 
 def environment_in(folder, start_up=""):

@@ -39,9 +39,11 @@ def _reply_over_com(runtime: Runtime) -> object:
         answer = Path(folder, "answer.json")
         probe = "-m", "xlcredit.hosts.excel.probe", str(dll), runtime.command, str(answer)
         # No pipes: whatever the DLL starts would inherit them, and could keep them open.
-        streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        nowhere = subprocess.DEVNULL
         try:
-            subprocess.run([*interpreter(), *probe], timeout=_TIMEOUT, check=False, **streams)  # type: ignore[call-overload]
+            subprocess.call(
+                [*interpreter(), *probe], timeout=_TIMEOUT, stdout=nowhere, stderr=nowhere
+            )
             return json.loads(answer.read_text(encoding="utf-8"))
         except (OSError, subprocess.TimeoutExpired):
             return "no answer came"
