@@ -111,6 +111,9 @@ class Excel:
                 values[1] = values[1].replace('-c "', '-c "raise SystemExit; ')
         wide = declared.returns != "Long"
         result, *outputs = declared_call(declared.library, declared.name, wide, values)
+        # Under Wine a sound server dies as it starts, once in some hundreds. A fault does so twice.
+        if not self.broken and "Python process exited" in str(outputs):
+            result, *outputs = declared_call(declared.library, declared.name, wide, values)
         for slot, output in zip((v for each, v in pairs if not each.by_val), outputs, strict=True):
             slot.set(output)
         return VBAInt(result, "LongLong" if wide else "Long")

@@ -38,9 +38,11 @@ class Wine:
 
     def boot(self, offline):
         self._do("wineboot", "--init")
-        self._do("wineserver", "--wait")  # the first boot's server has two services.exe: COM hangs
-        self._do(*(_with_loopback_only() if offline else ()), "wineserver", "--persistent")
         self._do("winecfg", "-v", "win10")
+        # The first boot leaves two services.exe, which hang COM, and a desktop that is closing.
+        self._do("wineserver", "--wait")
+        self._do(*(_with_loopback_only() if offline else ()), "wineserver", "--persistent")
+        self._do("wine", "cmd", "/c", "exit")  # so its services hold no pipe
         # Rust wheels import ProcessPrng, which Wine 8 lacks.
         system = self.drive / "windows/system32"
         if not (dll := system / "bcryptprimitives.dll").exists():
